@@ -1,0 +1,3 @@
+from iranmacro.cli.main import main
+
+main()

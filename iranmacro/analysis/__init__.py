@@ -1,0 +1,1 @@
+"""What economists do with a solved model."""

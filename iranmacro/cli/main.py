@@ -1,0 +1,104 @@
+"""The entry point: runs a command and turns every failure into a message and an exit status."""
+
+import importlib
+import logging
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from iranmacro import __version__
+from iranmacro.cli import commands
+from iranmacro.cli.app import app
+from iranmacro.errors import IranmacroError
+from iranmacro.files import recording_inputs
+from iranmacro.notices import logger
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    importlib.import_module(f"{commands.__name__}.{_module.name}")
+
+INTERNAL_ERROR = 70
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"iranmacro {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _tell(label: str, message: str) -> None:
+    from iranmacro.report.tables import printable
+
+    print(f"{label}: {printable(message)}", file=sys.stderr)
+
+
+class _Notices(logging.Handler):
+    """Prints each notice once, however many solves raise it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self.seen:
+            self.seen.add(message)
+            _tell("Note", message)
+
+
+def _with_plot_format(arguments: Sequence[str]) -> list[str]:
+    """Typer has no option with an optional value, so a bare --plot gets its default here."""
+    following = [*arguments[1:], ""]
+    return [
+        "--plot=png" if argument == "--plot" and after not in ("png", "svg") else argument
+        for argument, after in zip(arguments, following, strict=False)
+    ]
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    handler = _Notices()
+    logger.addHandler(handler)
+    try:
+        with recording_inputs():
+            app(_with_plot_format(arguments), prog_name="iranmacro")
+    except SystemExit as exit_:
+        return int(exit_.code or 0)
+    except IranmacroError as error:
+        _tell("Error", str(error))
+        return error.exit_status
+    except MemoryError:
+        _tell("Error", "out of memory. Try fewer periods, variables or replications.")
+        return 2
+    except Exception as error:
+        if os.environ.get("IRANMACRO_DEBUG"):
+            raise
+        _tell(
+            "Internal error",
+            f"{type(error).__name__}: {error}\nThis is a fault in iranmacro. Please report it, with the "
+            "details that IRANMACRO_DEBUG=1 shows.",
+        )
+        return INTERNAL_ERROR
+    finally:
+        logger.removeHandler(handler)
+    return 0
+
+
+def main() -> None:
+    # The matrices here are small: BLAS threads cost start-up time and make sums differ between machines.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    sys.exit(run(sys.argv[1:]))

@@ -1,0 +1,51 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from iranmacro.report.run import Run
+
+DEFAULT_MODEL = "bidabad"
+
+Model = Annotated[str, typer.Argument(metavar="[MODEL]", help="A bundled model's name, or a model file.")]
+Data = Annotated[
+    list[str] | None,
+    typer.Option("--data", metavar="FILE", help="A data file, or FILE#SHEET. Repeat to merge several."),
+]
+From = Annotated[
+    str | None, typer.Option("--from", metavar="PERIOD", help="First period, in either calendar.")
+]
+To = Annotated[str | None, typer.Option("--to", metavar="PERIOD", help="Last period, in either calendar.")]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="Write every table here, as CSV and Markdown.")
+]
+Coefficients = Annotated[
+    str | None,
+    typer.Option(
+        metavar="published|estimate|FILE", help="Default: the model's stored ones, or else estimated now."
+    ),
+]
+Method = Annotated[Literal["ols", "2sls", "3sls", "sur"], typer.Option(help="Estimation method.")]
+Closure = Annotated[str | None, typer.Option(metavar="NAME", help="A closure from the model's TOML file.")]
+Solver = Annotated[
+    Literal["gauss-seidel", "newton"] | None, typer.Option(help="Default: the closure's, or else newton.")
+]
+Calendar = Annotated[
+    Literal["gregorian", "solar"], typer.Option(help="Calendar of the periods in the output.")
+]
+Plot = Annotated[
+    Literal["png", "svg"] | None, typer.Option(help="Also write charts into --out. --plot alone means png.")
+]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same draws.")]
+
+
+def start_run(context: typer.Context) -> Run:
+    """The Run of this command. It reads the parameters named out, calendar and plot."""
+    from iranmacro.report.run import Run
+
+    return Run(context.command_path, context.params)

@@ -1,0 +1,1 @@
+"""Periods, databanks, provenance and readers."""

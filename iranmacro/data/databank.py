@@ -1,0 +1,115 @@
+"""Series by period, with the provenance of every cell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from iranmacro import limits
+from iranmacro.data.periods import PER_YEAR, format_periods, format_span, frequency, parse_period
+from iranmacro.errors import InputError
+from iranmacro.script import name_key
+
+OBSERVED = "observed"  # a published figure, at most rescaled; also whatever a user supplies
+PROXY = "proxy"  # a published figure for a near concept
+DERIVED = "derived"  # by an identity from observed cells alone
+RECONSTRUCTED = "reconstructed"
+KINDS = (OBSERVED, PROXY, DERIVED, RECONSTRUCTED)
+
+
+@dataclass(frozen=True, eq=False)
+class Databank:
+    """`values` has an unbroken PeriodIndex and a float column for each series.
+
+    `marks`, when present, has the same shape and holds one of KINDS, or '' where a value is missing.
+    """
+
+    values: pd.DataFrame
+    marks: pd.DataFrame | None = None
+    source: str = "data frame"
+
+    def __repr__(self) -> str:
+        return f"<Databank {self.source}: {self.values.shape[1]} series, {self.span}>"
+
+    @classmethod
+    def from_frame(
+        cls, frame: pd.DataFrame, provenance: pd.DataFrame | None = None, source: str = "data frame"
+    ) -> Databank:
+        """A databank from a frame indexed by periods, years or period text, in any order."""
+        values = _regular(frame, source)
+        try:
+            values = pd.DataFrame(values.to_numpy(float, na_value=np.nan), values.index, values.columns)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{source}: every series must be numeric ({error}).") from None
+        if provenance is not None:
+            provenance = _regular(provenance, source).reindex(index=values.index, columns=values.columns)
+            provenance = provenance.astype(object).fillna(OBSERVED).where(values.notna(), "")
+        return cls(values, provenance, source)
+
+    @property
+    def provenance(self) -> pd.DataFrame:
+        """The kind of every cell. Values that came with no marks count as observed."""
+        if self.marks is not None:
+            return self.marks
+        kinds = np.where(self.values.notna(), OBSERVED, "")
+        return pd.DataFrame(kinds, self.values.index, self.values.columns, dtype=object)
+
+    @property
+    def span(self) -> str:
+        return format_span(self.values.index[0], self.values.index[-1])
+
+    def reconstructed_share(
+        self, names: Iterable[str] | None = None, periods: pd.Index | None = None
+    ) -> float:
+        """The fraction of the filled cells, of these series and periods, that are reconstructed."""
+        if self.marks is None:
+            return 0.0
+        marks = self.marks
+        if names is not None:
+            keys = {name_key(name) for name in names}
+            marks = marks[[column for column in marks.columns if name_key(column) in keys]]
+        cells = (marks if periods is None else marks[marks.index.isin(periods)]).to_numpy()
+        return float((cells == RECONSTRUCTED).sum() / max(1, (cells != "").sum()))
+
+    def basis(self, names: Iterable[str] | None = None, periods: pd.Index | None = None) -> str:
+        """One sentence for the foot of a table: how far it rests on reconstructed data."""
+        if self.marks is None:
+            return "Data as supplied; no cell is marked as reconstructed."
+        share = self.reconstructed_share(names, periods)
+        if share == 0:
+            return "None of the data behind this table is reconstructed."
+        return (
+            f"{min(max(share, 0.01), 0.99 if share < 1 else 1):.0%} of the data behind this table is reconstructed. "
+            "Results on such data restate the model and are no evidence for it."
+        )
+
+
+def _regular(frame: pd.DataFrame, source: str) -> pd.DataFrame:
+    if frame.empty:
+        raise InputError(f"{source}: there are no data.")
+    index = frame.index
+    if isinstance(index, pd.DatetimeIndex):
+        raise InputError(f"{source}: index the frame by periods, for instance with frame.to_period('Q').")
+    if not isinstance(index, pd.PeriodIndex):
+        periods = [parse_period(label) for label in index]
+        if len({frequency(period) for period in periods}) > 1:
+            raise InputError(f"{source}: the periods mix frequencies.")
+        index = pd.PeriodIndex(periods)
+    if index.freqstr not in (*PER_YEAR, "Y-DEC", "Q-DEC"):
+        raise InputError(
+            f"{source}: periods must be calendar years, quarters or months, not {index.freqstr}."
+        )
+    if index.has_duplicates:
+        raise InputError(f"{source}: {format_periods(index[index.duplicated()])} appears more than once.")
+    columns = [str(column) for column in frame.columns]
+    seen: dict[str, int] = {}
+    for position, column in enumerate(columns):
+        if (first := seen.setdefault(name_key(column), position)) != position:
+            raise InputError(f"{source}: '{columns[first]}' and '{column}' are one name. Rename one.")
+    whole = pd.period_range(index.min(), index.max(), name="period")
+    if len(whole) > limits.PERIODS:
+        raise InputError(f"{source}: the data span more than the limit of {limits.PERIODS:,} periods.")
+    return frame.set_axis(index).set_axis(columns, axis=1).reindex(whole)

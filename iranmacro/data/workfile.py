@@ -1,0 +1,204 @@
+"""A databank seen through a model: its series under the model's names, and expressions over them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from iranmacro import limits
+from iranmacro.data.calendar_series import calendar_series, dummy
+from iranmacro.data.databank import Databank
+from iranmacro.data.periods import PeriodLike, format_period, format_periods, frequency, parse_period
+from iranmacro.errors import InputError, Problems, did_you_mean
+from iranmacro.language.evaluate import evaluate
+from iranmacro.language.expand import CUMULATED, expand
+from iranmacro.language.expr import Call, Coef, Expr, Var
+from iranmacro.language.model import Model
+from iranmacro.language.parser import parse_expression
+from iranmacro.script import name_key
+
+Array = NDArray[np.float64]
+
+
+class Workfile:
+    """Series as arrays over `periods`, NaN where missing. Treat the arrays as read-only.
+
+    Cells that the databank lacks come from the model's dummies and definitions, if it has them.
+    `through` lengthens the periods past the data.
+    """
+
+    def __init__(self, model: Model, databank: Databank, through: pd.Period | None = None) -> None:
+        self.model = model
+        self.databank = databank
+        index = databank.values.index
+        extra = 0 if through is None else max(0, through.ordinal - index[-1].ordinal)
+        if len(index) + extra > limits.PERIODS:
+            raise InputError(f"A run is limited to {limits.PERIODS:,} periods.")
+        self.periods: pd.PeriodIndex = pd.period_range(index[0], periods=len(index) + extra, name="period")
+        self.freq = frequency(index)
+        matrix = databank.values.to_numpy(float).T
+        matrix = np.hstack([matrix, np.full((len(matrix), extra), np.nan)])
+        self._stored = dict(zip(map(name_key, databank.values.columns.tolist()), matrix, strict=True))
+        self._made: dict[str, Array] = {}
+        self._making: list[str] = []
+
+    def has(self, name: str) -> bool:
+        spec = self.model.spec
+        return (
+            name[0] == "@"
+            or name_key(name) in self._stored
+            or name in spec.dummies
+            or name in spec.definitions
+        )
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self._made:
+            self._made[name] = self._make(name)
+        return self._made[name]
+
+    def with_series(self, series: Mapping[str, Array]) -> Workfile:
+        """A copy with these series replaced. Definitions follow the new values only where they had none."""
+        changed = copy(self)
+        changed._stored = self._stored | {name_key(name): values for name, values in series.items()}
+        changed._made = {
+            name: values for name, values in self._made.items() if name not in series and name[0] != "@"
+        }
+        return changed
+
+    def frame(self, names: Iterable[str]) -> pd.DataFrame:
+        names = list(names)
+        matrix = np.array([self[name] for name in names]).reshape(len(names), len(self.periods))
+        return pd.DataFrame(matrix.T, self.periods, names)
+
+    def shifted(self, variable: Var) -> Array:
+        values, shift = self[variable.name], variable.shift
+        if shift == 0:
+            return values
+        if variable.name[0] == "@" and not variable.name.startswith(CUMULATED):
+            return calendar_series(variable.name, self.periods + shift, self.periods[0])
+        moved = np.full(len(values), np.nan)
+        if abs(shift) < len(values):
+            moved[max(0, -shift) : len(values) - max(0, shift)] = values[
+                max(0, shift) : len(values) + min(0, shift)
+            ]
+        if variable.name[0] == "@" and -len(values) <= shift < 0:
+            moved[-shift - 1] = 0.0  # a running sum starts from nothing
+        return moved
+
+    def evaluate(self, expr: Expr, coefficients: Mapping[str, float] | None = None) -> Array:
+        """An expanded expression in every period."""
+        known = coefficients or {}
+        value = evaluate(
+            expr, lambda leaf: known[leaf.name] if isinstance(leaf, Coef) else self.shifted(leaf)
+        )
+        return np.broadcast_to(np.asarray(value, dtype=float), len(self.periods))
+
+    def position(self, period: PeriodLike, *, last: bool = False) -> int:
+        """The row of a period, which may lie outside the data."""
+        return int(parse_period(period, self.freq, last=last).ordinal - self.periods[0].ordinal)
+
+    def period_name(self, row: int) -> str:
+        return format_period(self.periods[0] + row)
+
+    def rows(self, start: PeriodLike | None, end: PeriodLike | None, default: range | None = None) -> range:
+        """The rows from `start` through `end`; a missing end comes from `default`, else from the data."""
+        default = range(len(self.periods)) if default is None else default
+        ends, problems = [default.start, default.stop - 1], Problems()
+        for side, (word, period) in enumerate((("starts", start), ("ends", end))):
+            with problems:
+                if period is not None:
+                    ends[side] = self.position(period, last=bool(side))
+                    if not 0 <= ends[side] < len(self.periods):
+                        raise InputError(
+                            f"The range {word} in {self.period_name(ends[side])}, outside the data "
+                            f"({self.databank.span}). Choose --from and --to within them"
+                            + (", or use `iranmacro forecast`." if ends[side] > 0 else ".")
+                        )
+        problems.raise_any()
+        if ends[0] > ends[1]:
+            raise InputError(
+                f"The range starts in {self.period_name(ends[0])}, after its end in {self.period_name(ends[1])}."
+            )
+        return range(ends[0], ends[1] + 1)
+
+    def sample(self) -> range:
+        """The rows of the model's own sample that the data cover; all rows if it has none or they miss it."""
+        whole = range(len(self.databank.values))
+        if self.model.spec.sample is None:
+            return whole
+        first, last = self.model.spec.sample
+        return (
+            range(max(0, self.position(first)), min(whole.stop, self.position(last, last=True) + 1)) or whole
+        )
+
+    def absent(self, names: Iterable[str]) -> list[str]:
+        """A message for each of these series that the data do not have at all."""
+        lacking = [name for name in dict.fromkeys(names) if not self.has(name)]
+        if not lacking:
+            return []
+        columns = self.databank.values.columns.tolist()
+        unused = [column for column in columns if name_key(column) not in self.model.spelling]
+        users: dict[str, str] = {}
+        for equation in self.model.equations:
+            for variable in equation.variables:
+                users.setdefault(variable.name, equation.variable)
+        messages = []
+        for count, name in enumerate(lacking):
+            user = f", used in the equation for {self.model.cite(users[name])}," if name in users else ""
+            near = (did_you_mean(name, unused) or did_you_mean(name, columns)) if count < 50 else ""
+            messages.append(
+                f"The series {name}{user} is not in {self.databank.source}."
+                + (near or " Add it, or see `iranmacro data template`.")
+            )
+        return messages
+
+    def holes(self, needs: Mapping[str, Iterable[int]]) -> list[str]:
+        """A message for each series that is absent, or has no value in one of the rows it is needed in."""
+        messages = self.absent(needs)
+        for name, rows in needs.items():
+            if not self.has(name) or name[0] == "@":
+                continue
+            values = self[name]
+            empty = [row for row in rows if not (0 <= row < len(values) and np.isfinite(values[row]))]
+            if empty:
+                when = format_periods({self.periods[0] + row for row in empty})
+                advice = (
+                    "A lag needs it: start later, or add it."
+                    if max(empty) < 0
+                    else ("Fill it in, change --from or --to, or use `iranmacro data complete`.")
+                )
+                messages.append(f"{name} has no value for {when} in {self.databank.source}. {advice}")
+        return messages
+
+    def _make(self, name: str) -> Array:
+        if name.startswith(CUMULATED):
+            values = self.evaluate(cumulated_term(name, self.model))
+            started = np.maximum.accumulate(np.isfinite(values))
+            return np.cumsum(np.where(started, values, 0.0))
+        if name[0] == "@":
+            return calendar_series(name, self.periods, self.periods[0])
+        spec, stored = self.model.spec, self._stored.get(name_key(name))
+        if name in spec.dummies:
+            made = dummy(self.periods, *spec.dummies[name])
+        elif name in spec.definitions:
+            if name in self._making:
+                raise InputError(f"{spec.path}: the definitions of {', '.join(self._making)} form a circle.")
+            self._making.append(name)
+            try:
+                made = self.evaluate(expand(spec.definitions[name]))
+            finally:
+                self._making.pop()
+        else:
+            return np.full(len(self.periods), np.nan) if stored is None else stored
+        return made if stored is None else np.where(np.isnan(stored), made, stored)
+
+
+def cumulated_term(name: str, model: Model) -> Expr:
+    """The x of the series named '@cumsum(x)'."""
+    expr = parse_expression(name, dict(model.spelling))
+    assert isinstance(expr, Call)
+    return expand(expr.args[0])

@@ -1,0 +1,1 @@
+"""Least squares, instruments, AR errors and diagnostics."""

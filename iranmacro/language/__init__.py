@@ -1,0 +1,1 @@
+"""Model text, expression trees and their derivatives."""

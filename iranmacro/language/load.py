@@ -1,0 +1,37 @@
+"""Finding and reading a model by bundled name or by path."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+from iranmacro import bundled, limits
+from iranmacro.errors import InputError, did_you_mean
+from iranmacro.files import read_text
+from iranmacro.language.model import Model
+from iranmacro.language.spec import with_spec
+from iranmacro.language.statements import parse_model
+
+ModelLike: TypeAlias = Model | str | Path
+
+
+def load_model(model: ModelLike = "bidabad") -> Model:
+    """A bundled model by name, or a model file with the TOML file of the same name beside it."""
+    if isinstance(model, Model):
+        return model
+    names, path = bundled.model_names(), Path(model)
+    if isinstance(model, str) and model in names:
+        name, path = model, bundled.SPECS / model / "model.txt"
+    elif not path.exists() and not path.suffix and len(path.parts) == 1:
+        raise InputError(
+            f"'{model}' is neither a file nor a bundled model.{did_you_mean(str(model), names)} "
+            f"The bundled models are {', '.join(names)}."
+        )
+    elif path.suffix.lower() == ".toml":
+        raise InputError(f"{path}: give the file of equations; the TOML file beside it is then read too.")
+    else:
+        path = path / "model.txt" if path.is_dir() else path
+        name = str(path)
+    text = read_text(path, limits.MODEL_BYTES)
+    loaded = replace(parse_model(text, name, bundled.display_path(path)), path=path)
+    toml = path.with_suffix(".toml")
+    return with_spec(loaded, toml) if toml.is_file() else loaded

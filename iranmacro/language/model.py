@@ -1,0 +1,161 @@
+"""A model: its equations, and what the TOML file beside them says."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from iranmacro.errors import InputError, did_you_mean, one_of
+from iranmacro.language.equation import Equation, instrument_text
+from iranmacro.language.expr import Expr
+from iranmacro.language.printer import number_text
+from iranmacro.script import name_key
+
+
+@dataclass(frozen=True)
+class Label:
+    """What a variable is. `number` is its equation's number in the source."""
+
+    label: str = ""
+    unit: str = ""
+    label_fa: str = ""
+    unit_fa: str = ""
+    sector: str = ""
+    number: int | None = None
+
+
+@dataclass(frozen=True)
+class Closure:
+    """One way of deciding what the model determines."""
+
+    name: str
+    notice: str = ""
+    replace: tuple[Equation, ...] = ()
+    exogenous: tuple[str, ...] = ()
+    solver: str | None = None
+    written_order: bool = False  # iterate in the file's order
+    indeterminate: bool = False  # known to lack full rank, and solved all the same
+
+
+@dataclass(frozen=True)
+class Spec:
+    """The model's TOML file. Periods stay text until the data give them a frequency."""
+
+    title: str = ""
+    data: Path | None = None
+    data_help: str = ""  # how to get data, for a model that has none
+    coefficients: Path | None = None
+    sample: tuple[str, str] | None = None
+    headline: tuple[str, ...] = ()
+    labels: Mapping[str, Label] = field(default_factory=dict)
+    dummies: Mapping[str, tuple[str | None, str | None]] = field(default_factory=dict)
+    definitions: Mapping[str, Expr] = field(default_factory=dict)  # series made from others when absent
+    samples: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # of single equations
+    closures: Mapping[str, Closure] = field(default_factory=dict)
+    default_closure: str | None = None
+    determinate_closure: str | None = None  # the default past the sample, and for stochastic work
+    raw: Mapping[str, Any] = field(default_factory=dict)  # the whole file, for sections read elsewhere
+    path: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Equations in the order of their file. Read one with `load_model` or `parse_model`."""
+
+    name: str
+    equations: tuple[Equation, ...]
+    instruments: tuple[Expr, ...] | None = None
+    innovations: Mapping[str, float] = field(default_factory=dict)  # @innov standard deviations
+    start_values: Mapping[str, float] = field(default_factory=dict)  # param C(1) 0.5
+    spec: Spec = field(default_factory=Spec)
+    path: Path | None = None
+    closure: Closure | None = None
+    cache: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # closed and compiled forms
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.equations)} equations>"
+
+    @cached_property
+    def by_variable(self) -> dict[str, Equation]:
+        return {equation.variable: equation for equation in self.equations}
+
+    @cached_property
+    def endogenous(self) -> list[str]:
+        return list(self.by_variable)
+
+    @cached_property
+    def exogenous(self) -> list[str]:
+        """Series that the equations use and do not determine; calendar and @add series aside."""
+        used = dict.fromkeys(x.name for equation in self.equations for x in equation.variables)
+        return [name for name in used if name not in self.by_variable and name[0] != "@"]
+
+    @property
+    def behavioural(self) -> list[Equation]:
+        return [equation for equation in self.equations if not equation.identity]
+
+    @property
+    def identities(self) -> list[Equation]:
+        return [equation for equation in self.equations if equation.identity]
+
+    @cached_property
+    def coefficients(self) -> list[str]:
+        return list(dict.fromkeys(name for equation in self.equations for name in equation.coefficients))
+
+    @cached_property
+    def spelling(self) -> dict[str, str]:
+        """Each variable's name as the file spells it, by `name_key`."""
+        added = [equation.add_series for equation in self.equations if equation.add_series]
+        return {name_key(name): name for name in [*self.endogenous, *self.exogenous, *added]}
+
+    def variable(self, name: str) -> str:
+        """The model's spelling of a name that the user typed."""
+        if found := self.spelling.get(name_key(name)):
+            return found
+        raise InputError(
+            f"The model has no variable {name}."
+            + (did_you_mean(name, self.spelling.values()) or " `iranmacro info --variables` lists them.")
+        )
+
+    def label(self, name: str) -> Label:
+        return self.spec.labels.get(name) or Label()
+
+    def cite(self, name: str) -> str:
+        """An equation as messages name it: 'IRC (equation 709)' or 'cn (line 3)'."""
+        number, equation = self.label(name).number, self.by_variable.get(name)
+        if number is not None:
+            return f"{name} (equation {number})"
+        return f"{name} (line {equation.line})" if equation and equation.line else name
+
+    def closed(self, name: str | None) -> Model:
+        """The model under a closure of its TOML file; None leaves it as it is."""
+        if name is None or (self.closure and self.closure.name == name):
+            return self
+        if self.closure:
+            raise InputError(f"The model is already under the closure '{self.closure.name}'.")
+        if not self.spec.closures:
+            raise InputError(f"The model {self.name} declares no closures. Leave out --closure.")
+        closure = self.spec.closures[one_of(name, self.spec.closures, "closure")]
+        if ("closure", closure.name) not in self.cache:
+            equations = self.by_variable | {equation.variable: equation for equation in closure.replace}
+            kept = tuple(equation for key, equation in equations.items() if key not in closure.exogenous)
+            self.cache["closure", closure.name] = replace(self, equations=kept, closure=closure)
+        closed: Model = self.cache["closure", closure.name]
+        return closed
+
+    @property
+    def text(self) -> str:
+        """Model text that parses back to this model."""
+        lines = [equation.text for equation in self.equations]
+        if self.instruments is not None:
+            lines.append("@inst " + instrument_text(self.instruments))
+        lines += [
+            f"@add({'v' if equation.add_shifts_variable else 'i'}) {equation.variable} {equation.add_series}"
+            for equation in self.equations
+            if equation.add_series
+        ]
+        lines += [f"@innov {name} {number_text(sd)}" for name, sd in self.innovations.items()]
+        lines += [f"param {name} {number_text(value)}" for name, value in self.start_values.items()]
+        return "\n".join(lines) + "\n"

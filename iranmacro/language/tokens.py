@@ -1,0 +1,94 @@
+"""Model text cut into statements and tokens, each knowing its line and column."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from iranmacro.errors import InputError
+from iranmacro.script import DIGITS, INVISIBLE, MINUS_SIGNS
+
+_TOKEN = re.compile(
+    r"""[^\S\n]*(?:
+      (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w$]))
+    | (?P<name>@?[^\W\d][\w$]*|\$[\w$]*)
+    | (?P<symbol><=|>=|<>|\*\*|[-+*/^()\[\],=<>@])
+    | (?P<text>"[^"]*"|[0-9]+[\w:]*)
+    | (?P<comment>['‘’].*)
+    | (?P<other>\S))""",
+    re.VERBOSE,
+)
+# One character for one, so that columns stay true.
+_LOOKALIKES = {**DIGITS, **MINUS_SIGNS, **dict.fromkeys(map(ord, INVISIBLE), " "), 0x66B: ".", 0xD7: "*"}
+_UNFINISHED = frozenset("+-*/^=,")
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, symbol, text, other or end
+    text: str
+    line: int
+    column: int
+
+
+class Source:
+    """A file's name and lines, for errors that point into it."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        self.lines = text.split("\n")
+
+    def error(self, token: Token, message: str) -> InputError:
+        line = self.lines[token.line - 1].replace("\t", " ")
+        start = max(0, token.column - 50)
+        excerpt, caret = line[start : start + 72], " " * (token.column - 1 - start) + "^"
+        return InputError(f"{self.name}:{token.line}:{token.column}: {message}\n    {excerpt}\n    {caret}")
+
+
+def statements(source: Source) -> Iterator[list[Token]]:
+    """The tokens of each statement, closed by an end token.
+
+    A statement runs on after a final ` _` or operator, while a bracket is open, and into a line that
+    starts with an operator and holds no `=`.
+    """
+    tokens: list[Token] = []
+    depth, continued = 0, False
+    for number, line in enumerate(source.lines, 1):
+        found = _line_tokens(line if line.isascii() else line.translate(_LOOKALIKES), number)
+        if not found:
+            continue
+        stands_alone = _has_outer_equals(found)
+        joins = continued or ((depth > 0 or found[0].text in _UNFINISHED) and not stands_alone)
+        joins = joins or bool(tokens and tokens[-1].text in _UNFINISHED and not stands_alone)
+        if tokens and not joins:
+            yield _closed(tokens)
+            tokens, depth = [], 0
+        continued = found[-1].text == "_"
+        tokens += found[:-1] if continued else found
+        depth += sum((token.text == "(") - (token.text == ")") for token in found)
+    if tokens:
+        yield _closed(tokens)
+
+
+def _line_tokens(line: str, number: int) -> list[Token]:
+    found = []
+    for match in _TOKEN.finditer(line.rstrip()):
+        kind = match.lastgroup or ""
+        if kind != "comment":
+            found.append(Token(kind, match[kind], number, match.start(kind) + 1))
+    return found
+
+
+def _has_outer_equals(tokens: Sequence[Token]) -> bool:
+    """Whether a line reads as an equation of its own, so that a slip above does not swallow it."""
+    depth = 0
+    for token in tokens[1:] if tokens[0].text == "=" else tokens:
+        depth += (token.text in "([") - (token.text in ")]")
+        if depth < 0:
+            return False
+        if token.text == "=" and depth == 0:
+            return True
+    return False
+
+
+def _closed(tokens: list[Token]) -> list[Token]:
+    last = tokens[-1]
+    return [*tokens, Token("end", "", last.line, last.column + len(last.text))]

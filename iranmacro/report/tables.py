@@ -1,0 +1,125 @@
+"""A table as CSV, as Markdown and on the terminal. A user's text stays text in each."""
+
+import csv
+import io
+import math
+import re
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.periods import format_period
+
+WIDTH = 80
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
+_MARKDOWN = re.compile(r"[\\`*|<>\[\]&~]|(?<!\w)_|_(?!\w)")
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_SIGNED_NUMBER = re.compile(r"[-+]?[\d.]*(?:[eE][-+]?\d+)?%?")
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """With an apostrophe before anything that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) and not _SIGNED_NUMBER.fullmatch(text) else text
+
+
+def markdown_text(text: str) -> str:
+    return _MARKDOWN.sub(r"\\\g<0>", printable(text)).replace("\n", " ")
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """`digits` significant digits, but every digit of a whole part up to ten million."""
+    size = abs(value)
+    if 10 ** (digits - 1) <= size < 1e7:
+        return f"{value:.0f}"
+    return (
+        f"{value + 0.0:.{digits}g}" if 1e-4 <= size < 1e7 or size == 0 else f"{value:.{min(digits - 1, 2)}e}"
+    )
+
+
+def cells(
+    frame: pd.DataFrame, calendar: str, number: Callable[[float], str], text: Callable[[str], str]
+) -> tuple[list[str], list[list[str]]]:
+    """Headings and columns as text. A named index comes first; a missing value is blank."""
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+
+    def cell(value: Any) -> str:
+        if isinstance(value, str):
+            return text(value)
+        if isinstance(value, float | np.floating):
+            return "" if math.isnan(value) else number(float(value))
+        if isinstance(value, pd.Period):
+            return format_period(value, calendar)
+        return "" if value is None or value is pd.NaT or value is pd.NA else str(value)
+
+    def column(values: pd.Series) -> list[str]:
+        if values.dtype == np.float64:
+            return [number(value) if value == value else "" for value in values.tolist()]
+        if values.dtype == object:
+            return [cell(value) for value in values.tolist()]
+        codes, distinct = pd.factorize(values)
+        names = [*map(cell, distinct), ""]
+        return [names[code] for code in codes.tolist()]
+
+    return [cell(name) for name in frame.columns], [column(values) for _, values in frame.items()]
+
+
+def to_csv(frame: pd.DataFrame, calendar: str = "gregorian") -> str:
+    headings, columns = cells(frame, calendar, repr, spreadsheet_text)
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(headings)
+    writer.writerows(zip(*columns, strict=True))
+    return buffer.getvalue()
+
+
+def to_markdown(frame: pd.DataFrame, calendar: str = "gregorian") -> str:
+    headings, columns = cells(frame, calendar, "{:.6g}".format, markdown_text)
+    rows = [headings, ["---"] * len(headings), *zip(*columns, strict=True)]
+    return "".join("| " + " | ".join(row) + " |\n" for row in rows)
+
+
+def print_table(frame: pd.DataFrame, calendar: str = "gregorian", decimals: int | None = None) -> None:
+    """Print within 80 columns: text wraps, and numbers that do not fit go to a second block."""
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def number(value: float) -> str:
+        return rounded(value) if decimals is None or abs(value) >= 1e6 else f"{value:z.{decimals}f}"
+
+    headings, columns = cells(frame, calendar, number, printable)
+    numeric = [all(_SIGNED_NUMBER.fullmatch(cell) or cell == "n/a" for cell in column) for column in columns]
+    # Text can wrap between words, so its longest word is the room it must have.
+    widths = [
+        max((len(word) for cell in [heading, *column] for word in cell.split()), default=1) + 2
+        for heading, column in zip(headings, columns, strict=True)
+    ]
+    blocks: list[list[int]] = [[0]]
+    for position in range(1, len(columns)):
+        if len(blocks[-1]) > 1 and sum(widths[i] for i in blocks[-1]) + widths[position] > WIDTH + 2:
+            blocks.append([0])
+        blocks[-1].append(position)
+    console = Console(file=sys.stdout, width=WIDTH, highlight=False)
+    for count, block in enumerate(blocks):
+        table = Table(box=None, pad_edge=False, header_style="bold")
+        for i in block:
+            table.add_column(
+                Text(headings[i]),
+                justify="right" if numeric[i] and i else "left",
+                min_width=min(widths[i] - 2, 30),
+                overflow="fold",
+            )
+        for row in zip(*(columns[i] for i in block), strict=True):
+            table.add_row(*map(Text, row))
+        with console.capture() as capture:
+            console.print(table)
+        print("\n" * bool(count) + "\n".join(line.rstrip() for line in capture.get().splitlines()))

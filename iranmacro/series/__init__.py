@@ -1,0 +1,1 @@
+"""Time-series methods that need no structural model."""

@@ -1,0 +1,1 @@
+"""Ordering, compiling and solving a model, and diagnosing failures."""
