@@ -1,0 +1,1 @@
+"""Recipes: TOML files that turn published columns into a model's series."""

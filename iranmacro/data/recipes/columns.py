@@ -1,0 +1,105 @@
+"""The columns of a recipe's source files, on one run of periods."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from iranmacro import limits
+from iranmacro.data.databank import DERIVED, OBSERVED, PROXY, RECONSTRUCTED, Databank
+from iranmacro.data.periods import FREQUENCY_NAMES, PER_YEAR, frequency, parse_period
+from iranmacro.data.recipes.recipe import ALLOCATION, Recipe, Source
+from iranmacro.data.recipes.steps import Array, lower_frequency
+from iranmacro.errors import InputError, did_you_mean, listing
+from iranmacro.script import name_key
+
+GRADES = (OBSERVED, DERIVED, PROXY, ALLOCATION, RECONSTRUCTED)  # from the firmest to the weakest
+
+
+class Graded(NamedTuple):
+    """Values by period, and each one's place in GRADES."""
+
+    values: Array
+    grades: NDArray[np.int_]
+
+
+class Columns:
+    def __init__(self, recipe: Recipe, files: Mapping[str, Databank], also: pd.PeriodIndex | None) -> None:
+        """`also` holds the periods of series that earlier recipes made."""
+        self.files = files
+        indexes = [bank.values.index for bank in files.values()] + ([] if also is None else [also])
+        self.freq = recipe.freq or min(map(frequency, indexes), key=PER_YEAR.__getitem__, default="Y")
+        if also is not None and frequency(also) != self.freq:
+            raise InputError(f"{recipe.name}: its frequency differs from that of the recipe before it.")
+        self._frames = {
+            name: self._converted(
+                bank, recipe.sources.get(name, Source()), f"{recipe.name}: [sources] {name}"
+            )
+            for name, bank in files.items()
+        }
+        self._headings = {name: {name_key(c): c for c in bank.values.columns} for name, bank in files.items()}
+        ends = [frames[0].index[end] for frames in self._frames.values() for end in (0, -1)]
+        ends += [] if also is None else [also[0], also[-1]]
+        for side, period in enumerate((recipe.first, recipe.last)):
+            ends += [] if period is None else [parse_period(period, self.freq, last=bool(side))]
+        if not ends:
+            raise InputError(f"{recipe.name}: there are no data to read. Name a file under [sources].")
+        if max(ends).ordinal - min(ends).ordinal >= limits.PERIODS:
+            raise InputError(
+                f"{recipe.name}: the data span more than the limit of {limits.PERIODS:,} periods."
+            )
+        # One period more at the start holds the base of a chained index.
+        self.periods = pd.period_range(min(ends) - 1, max(ends), name="period")
+        self.used: set[tuple[str, str]] = set()
+
+    def holders(self, heading: str, source: str | None = None) -> list[str]:
+        """The sources that have this heading."""
+        return [name for name in self._among(source) if name_key(heading) in self._headings[name]]
+
+    def get(self, heading: str, source: str | None = None) -> Graded:
+        holders = self.holders(heading, source)
+        if len(holders) > 1:
+            raise InputError(
+                f"'{heading}' is in the sources {listing(holders)}. Say which, with source = \"{holders[0]}\"."
+            )
+        if not holders:
+            raise InputError(self.lacks(heading, source))
+        column = self._headings[holders[0]][name_key(heading)]
+        self.used.add((holders[0], column))
+        values, grades = (frame[column].reindex(self.periods) for frame in self._frames[holders[0]])
+        return Graded(values.to_numpy(float), grades.fillna(0).to_numpy(int))
+
+    def lacks(self, heading: str, source: str | None = None) -> str:
+        banks = [self.files[name] for name in self._among(source)]
+        known = [column for bank in banks for column in bank.values.columns]
+        return (
+            f"there is no series '{heading}' in {listing([bank.source for bank in banks]) or 'the recipe'}."
+            + (did_you_mean(heading, known) or (f" The headings are: {listing(known)}." if known else ""))
+        )
+
+    def _among(self, source: str | None) -> list[str]:
+        if source is not None and source.lower() not in self.files:
+            raise InputError(f"there is no source '{source}'. The sources are: {listing(list(self.files))}.")
+        return list(self.files) if source is None else [source.lower()]
+
+    def _converted(self, bank: Databank, source: Source, where: str) -> tuple[pd.DataFrame, pd.DataFrame]:
+        values, own = bank.values, frequency(bank.values.index)
+        marks = bank.provenance.to_numpy()
+        ranks = sum((marks == kind) * float(rank) for rank, kind in enumerate(GRADES))
+        grades = pd.DataFrame(ranks, values.index, values.columns)
+        if own == self.freq:
+            return values, grades
+        found = f"{where}: {bank.source} is {FREQUENCY_NAMES[own]}"
+        if PER_YEAR[own] < PER_YEAR[self.freq]:
+            raise InputError(f"{found}, and cannot be made {FREQUENCY_NAMES[self.freq]}.")
+        if self.freq == "Y" and source.year is None:
+            raise InputError(
+                f'{found}. Say how its years run: year = "fiscal" (April to March) or year = "calendar".'
+            )
+        fiscal = source.year == "fiscal"
+        return (
+            lower_frequency(values, self.freq, source.convert, fiscal),
+            lower_frequency(grades, self.freq, "max", fiscal),
+        )

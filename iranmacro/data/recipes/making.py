@@ -1,0 +1,251 @@
+"""Following a recipe: each series in turn, with the provenance of every cell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.calendar_series import calendar_series, dummy
+from iranmacro.data.databank import DERIVED, OBSERVED, PROXY, RECONSTRUCTED, Databank
+from iranmacro.data.load import DataLike, load_data
+from iranmacro.data.periods import format_periods, parse_period
+from iranmacro.data.recipes import steps
+from iranmacro.data.recipes.columns import GRADES, Columns, Graded
+from iranmacro.data.recipes.formula import parse_formula, split_column
+from iranmacro.data.recipes.recipe import ALLOCATION, Part, Recipe
+from iranmacro.errors import InputError, Problems, did_you_mean
+from iranmacro.language.evaluate import evaluate
+from iranmacro.language.expand import CUMULATED
+from iranmacro.language.expr import Var, variables
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+_MARKS = np.array([RECONSTRUCTED if kind == ALLOCATION else kind for kind in GRADES], dtype=object)
+
+
+@dataclass(frozen=True, eq=False)
+class Made:
+    databank: Databank
+    notes: pd.DataFrame  # series, kind, periods, made_from, note: a row for each part that gave a value
+    unused: list[str]  # headings of the sources that no series reads
+
+
+def follow(recipes: Sequence[Recipe], given: Mapping[str, DataLike], source: str = "recipe") -> Made:
+    """Follow recipes in order. A later one sees the series of the earlier ones, and its values replace theirs."""
+    problems, supplied = Problems(), {}
+    for name, data in given.items():
+        with problems:
+            supplied[name.lower()] = load_data(data)
+    problems.raise_any()
+    maker = _Maker()
+    for recipe in recipes:
+        files = {name: bank for name, bank in supplied.items() if name in recipe.sources or len(recipes) == 1}
+        for name, entry in recipe.sources.items():
+            with problems:
+                if name not in files and entry.file is None:
+                    raise InputError(f"{recipe.name} needs --source {name}=FILE. {entry.help}".strip())
+                if name not in files and entry.file is not None:
+                    files[name] = load_data(entry.file)
+        problems.raise_any()
+        maker.follow(recipe, files)
+    return maker.result(source)
+
+
+class _FailedEarlier(InputError):
+    """A formula uses a series whose own fault is already reported."""
+
+
+class _Maker:
+    def __init__(self) -> None:
+        self.periods: pd.PeriodIndex | None = None
+        self.made: dict[str, Graded] = {}  # by name_key, helpers included
+        self.names: dict[str, str] = {}
+        self.origins: dict[str, list[tuple[Part, pd.PeriodIndex]]] = {}
+        self.failed: set[str] = set()
+        self.ends: list[pd.Period | None] = [None, None]
+
+    def follow(self, recipe: Recipe, files: Mapping[str, Databank]) -> None:
+        self.columns = Columns(recipe, files, self.periods)
+        periods = self.columns.periods
+        if self.periods is not None:
+            pad = (
+                self.periods[0].ordinal - periods[0].ordinal,
+                periods[-1].ordinal - self.periods[-1].ordinal,
+            )
+            for key, (values, grades) in self.made.items():
+                self.made[key] = Graded(np.pad(values, pad, constant_values=np.nan), np.pad(grades, pad))
+        self.periods = periods
+        for side, end in enumerate((recipe.first, recipe.last)):
+            if end is not None:
+                self.ends[side] = parse_period(end, self.columns.freq, last=bool(side))
+        problems = Problems()
+        for name, parts in recipe.series.items():
+            try:
+                with np.errstate(all="ignore"):
+                    self._series(name, parts)
+            except InputError as error:
+                self.failed.add(name_key(name))
+                where = parts[0].where
+                problems.add(
+                    *(text if text.startswith(where) else f"{where}: {text}" for text in error.problems)
+                )
+        problems.raise_any()
+
+    def result(self, source: str) -> Made:
+        periods = self.columns.periods
+        keys = [key for key, name in self.names.items() if not name.startswith("_")]
+        values = pd.DataFrame({self.names[key]: self.made[key].values for key in keys}, periods)
+        marks = pd.DataFrame({self.names[key]: _MARKS[self.made[key].grades] for key in keys}, periods)
+        kept = values.loc[self.ends[0] : self.ends[1]]
+        if not kept.notna().any(axis=None):
+            raise InputError(f"{source}: no series has a value in the periods asked for.")
+        kept = values.loc[self.ends[0] or kept.first_valid_index() : self.ends[1] or kept.last_valid_index()]
+        rows = []
+        for key in keys:
+            grades = self.made[key].grades
+            for part, filled in self.origins[key]:
+                inside = periods.isin(filled.intersection(kept.index))
+                for grade in np.unique(grades[inside]):
+                    when = format_periods(periods[inside & (grades == grade)])
+                    rows.append((self.names[key], GRADES[grade], when, _described(part), part.note))
+        notes = pd.DataFrame(rows, columns=["series", "kind", "periods", "made_from", "note"])
+        files, used = self.columns.files, self.columns.used
+        unused = [column for name in files for column in files[name].values if (name, column) not in used]
+        return Made(Databank.from_frame(kept, marks, source), notes, unused)
+
+    def _series(self, name: str, parts: Sequence[Part]) -> None:
+        key, periods = name_key(name), self.columns.periods
+        values, grades = np.full(len(periods), np.nan), np.zeros(len(periods), int)
+        origins = []
+        for part in parts:
+            new, new_grades = self._part(part)
+            if part.splice:
+                new, links = steps.splice(values, new, periods)
+                new_grades = np.maximum(new_grades, _passed_on(grades[links]))
+            gaps = np.isnan(values) & np.isfinite(new)
+            values[gaps], grades[gaps] = new[gaps], new_grades[gaps]
+            origins.append((part, periods[gaps]))
+        if key in self.made:
+            gaps = np.isnan(values)
+            values[gaps], grades[gaps] = self.made[key].values[gaps], self.made[key].grades[gaps]
+            origins += [(part, filled.intersection(periods[gaps])) for part, filled in self.origins[key]]
+        self.made[key], self.origins[key] = Graded(values, grades), origins
+        self.names.setdefault(key, name)
+
+    def _part(self, part: Part) -> Graded:
+        periods = self.columns.periods
+        within = dummy(periods, part.first, part.last) > 0
+        values, grades = self._read(part, within)
+        values = np.where(within, values * part.scale, np.nan)
+        grades = np.where(np.isnan(values), 0, grades)
+        if part.chain:
+            values, grades = steps.chain(values, part.chain, periods), _carried(grades, DERIVED)
+        elif part.inventory:
+            depreciation, opening = part.inventory
+            start = None if opening is None else self._formula(opening, part, within).values
+            values = steps.perpetual_inventory(values, depreciation, start, periods)
+            grades = _carried(grades, DERIVED if part.kind else PROXY)
+        elif part.statistic:
+            sample = pd.Series(values)
+            values = np.full(len(periods), sample.mean() if part.statistic == "mean" else sample.std())
+            grades = np.full(len(periods), _carried(grades, DERIVED)[-1])
+        if part.rebase:
+            base = dummy(periods, part.rebase[0], part.rebase[0]) > 0
+            target = self._formula(part.rebase[1], part, base).values
+            factor = target[base].mean() / values[base].mean() if base.any() else np.nan
+            if not np.isfinite(factor) or factor == 0:
+                raise InputError(
+                    f"it cannot be rebased in {part.rebase[0]}, where it or '{part.rebase[1]}' is missing or zero."
+                )
+            values = values * factor
+        if part.kind:
+            grades = np.maximum(GRADES.index(part.kind), _passed_on(grades))
+        return Graded(values, grades)
+
+    def _read(self, part: Part, within: np.ndarray) -> Graded:
+        if part.formula is None:
+            return self.columns.get(part.column or "", part.source)
+        if part.column is not None and name_key(part.column) not in self.made:
+            if self.columns.holders(part.column):
+                return self.columns.get(part.column)
+            if not _reads_as_formula(part.formula, part.where):
+                raise InputError(self.columns.lacks(part.column) + " Nor does it read as a formula.")
+        return self._formula(part.formula, part, within)
+
+    def _formula(self, text: str, part: Part, within: np.ndarray) -> Graded:
+        periods, expr = self.columns.periods, parse_formula(text, part.where)
+        inputs: dict[Var, Graded] = {}
+        problems: list[str] = []
+        for variable in variables(expr):
+            try:
+                inputs[variable] = self._variable(variable, part)
+            except InputError as error:
+                problems += error.problems
+        if len(inputs) < len(variables(expr)):
+            raise InputError(*problems)
+        found = evaluate(expr, lambda leaf: inputs[leaf].values)  # type: ignore[index]
+        values = np.broadcast_to(np.asarray(found, float), len(periods))
+        series = [graded for variable, graded in inputs.items() if variable.name[0] != "@"]
+        undefined = ~np.isfinite(values) & np.all([np.isfinite(x.values) for x in series], axis=0) & within
+        if undefined.any():
+            notify(
+                f"{part.where} is left empty in {format_periods(periods[undefined])}: '{text}' divides by zero "
+                "or leaves a function's domain."
+            )
+        # A number from no data at all is an assumption, unless the recipe says what it is.
+        least = OBSERVED if len(series) == 1 or part.kind else DERIVED if series else RECONSTRUCTED
+        floor = np.full(len(periods), GRADES.index(least))
+        return Graded(
+            np.where(np.isfinite(values), values, np.nan), np.max([floor, *(x.grades for x in series)], 0)
+        )
+
+    def _variable(self, variable: Var, part: Part) -> Graded:
+        name, periods = variable.name, self.columns.periods
+        if name.startswith(CUMULATED):
+            raise InputError("for a running sum use inventory = { depreciation = 0, opening = ... }.")
+        if name[0] == "@":
+            return Graded(
+                calendar_series(name, periods + variable.shift, periods[0]), np.zeros(len(periods), int)
+            )
+        if name_key(name) in self.failed:
+            raise _FailedEarlier
+        if (found := self.made.get(name_key(name))) is None:
+            source, heading = split_column(name, list(self.columns.files))
+            source = source or part.source
+            if not self.columns.holders(heading, source) and (
+                near := did_you_mean(name, self.names.values())
+            ):
+                if heading == name:
+                    raise InputError(f"'{name}' is neither a heading nor a series made above.{near}")
+            found = self.columns.get(heading, source)
+        values, grades = (pd.Series(array).shift(-variable.shift) for array in found)
+        return Graded(values.to_numpy(float), grades.fillna(0).to_numpy(int))
+
+
+def _reads_as_formula(text: str, where: str) -> bool:
+    try:
+        parse_formula(text, where)
+    except InputError:
+        return False
+    return True
+
+
+def _passed_on(grades: np.ndarray) -> np.ndarray:
+    """No recipe can declare away a proxy or a reconstruction among its inputs."""
+    return np.where(grades >= GRADES.index(PROXY), grades, 0)
+
+
+def _carried(grades: np.ndarray, least: str) -> np.ndarray:
+    """An accumulated value is as weak as the weakest before it."""
+    return np.maximum.accumulate(np.maximum(grades, GRADES.index(least)))
+
+
+def _described(part: Part) -> str:
+    words = [" ".join((part.formula or part.column or "").split())]
+    words += [f"times {part.scale:g}"] if part.scale != 1 else []
+    words += ["chained"] if part.chain else []
+    words += [f"its {part.statistic}"] if part.statistic else []
+    words += [f"by perpetual inventory at {part.inventory[0]:.1%}"] if part.inventory else []
+    words += [f"equal to {part.rebase[1]} in {part.rebase[0]}"] if part.rebase else []
+    return ", ".join(words + (["spliced"] if part.splice else []))

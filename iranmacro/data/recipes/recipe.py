@@ -1,0 +1,157 @@
+"""The recipe file. A user's mapping of headings to names is the simplest recipe."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from iranmacro import bundled
+from iranmacro.data.databank import KINDS
+from iranmacro.data.periods import FREQUENCY_NAMES, parse_period
+from iranmacro.errors import InputError, Problems, one_of
+from iranmacro.script import name_key
+from iranmacro.tomlfile import Kinds, check_table, read_toml
+
+FORMAT = 1
+MOST_SERIES = 20_000
+ALLOCATION = "allocation"  # a published total shared out by a stated key; its cells count as reconstructed
+
+_PERIOD = (str, int)
+_FORMULA = (str, float)
+_KEYS: dict[str, Kinds] = {
+    **dict.fromkeys(("title", "frequency"), str),
+    **dict.fromkeys(("from", "to"), _PERIOD),
+    **dict.fromkeys(("sources", "series"), dict),
+}
+_SOURCE_KEYS: dict[str, Kinds] = {
+    **dict.fromkeys(("file", "credit", "help", "year", "convert"), str),
+    "optional": bool,
+}
+_PART_KEYS: dict[str, Kinds] = {
+    **dict.fromkeys(("column", "source", "kind", "note", "chain", "statistic"), str),
+    **dict.fromkeys(("from", "to"), _PERIOD),
+    **dict.fromkeys(("rebase", "inventory"), dict),
+    "formula": _FORMULA,
+    "scale": float,
+    "splice": bool,
+}
+_CHOICES = {
+    "kind": (*KINDS, ALLOCATION),
+    "chain": ("percent", "rate", "log"),
+    "statistic": ("mean", "sd"),
+    "year": ("calendar", "fiscal"),
+    "convert": ("mean", "sum", "last"),
+    "frequency": tuple(FREQUENCY_NAMES.values()),
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A data file that a recipe reads. Without `file`, the user supplies it."""
+
+    file: Path | None = None
+    credit: str = ""
+    help: str = ""
+    optional: bool = False  # the whole recipe is skipped when this source is not given
+    year: str | None = None
+    convert: str = "mean"
+
+
+@dataclass(frozen=True)
+class Part:
+    """One way of getting a series. With both `column` and `formula`, the text may be either."""
+
+    where: str
+    column: str | None = None
+    formula: str | None = None
+    source: str | None = None
+    scale: float = 1.0
+    first: str | None = None
+    last: str | None = None
+    chain: str | None = None
+    statistic: str | None = None
+    inventory: tuple[float, str | None] | None = None  # depreciation, and a formula for the opening stock
+    rebase: tuple[str, str] | None = None  # the base period, and a formula for the value there
+    splice: bool = False
+    kind: str | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    name: str
+    sources: Mapping[str, Source]
+    series: Mapping[str, tuple[Part, ...]]  # a later part fills only what the earlier ones leave empty
+    freq: str | None = None
+    first: str | None = None
+    last: str | None = None
+
+
+def read_recipe(path: Path) -> Recipe:
+    name, raw = bundled.display_path(path), read_toml(path, FORMAT)
+    if "series" not in raw:
+        raise InputError(f'{name}: there is no [series] table. Under it, write lines such as Y = "Heading".')
+    raw = _checked(raw, _KEYS, name)
+    if len(raw["series"]) > MOST_SERIES:
+        raise InputError(f"{name}: a recipe is limited to {MOST_SERIES:,} series.")
+    problems, sources, series, seen = Problems(), {}, {}, {}  # type: ignore[var-annotated]
+    for key, table in raw.get("sources", {}).items():
+        with problems:
+            given = {"file": table} if isinstance(table, str) else table
+            entry = _checked(given, _SOURCE_KEYS, f"{name}: [sources] {key}")
+            file = {"file": path.parent / entry["file"]} if "file" in entry else {}
+            sources[key.lower()] = Source(**entry | file)
+    for key, value in raw["series"].items():
+        where = f"{name}: {key}"
+        with problems:
+            if (other := seen.setdefault(name_key(key), key)) != key:
+                raise InputError(f"{where}: this is the same name as {other}. Keep one.")
+            listed = value if isinstance(value, list) else [value]
+            if not listed:
+                raise InputError(f"{where}: the list is empty. Give a heading or a formula.")
+            series[key.strip()] = tuple(_part(entry, where) for entry in listed)
+            if series[key.strip()][0].splice:
+                raise InputError(f"{where}: the first part sets the level. Put 'splice' on the later ones.")
+    problems.raise_any()
+    freq = next((code for code, word in FREQUENCY_NAMES.items() if word == raw.get("frequency")), None)
+    return Recipe(name, sources, series, freq, raw.get("from"), raw.get("to"))
+
+
+def _checked(table: Any, keys: Mapping[str, Kinds], where: str) -> dict[str, Any]:
+    check_table(table, keys, where)
+    checked = dict(table)
+    try:
+        for key in table.keys() & _CHOICES:
+            checked[key] = one_of(table[key], _CHOICES[key], key)
+        for key in table.keys() & {"from", "to"}:
+            parse_period(table[key])
+            checked[key] = str(table[key])
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    return checked
+
+
+def _part(value: Any, where: str) -> Part:
+    if isinstance(value, str):
+        return Part(where, column=value, formula=value)
+    table = _checked({"formula": value} if type(value) in (int, float) else value, _PART_KEYS, where)
+    if ("column" in table) == ("formula" in table):
+        raise InputError(f"{where}: give either 'column' or 'formula'.")
+    if len(table.keys() & {"chain", "inventory", "statistic"}) > 1:
+        raise InputError(f"{where}: 'chain', 'inventory' and 'statistic' each need a series of their own.")
+    if not 0 < abs(table.get("scale", 1)) < math.inf:
+        raise InputError(f"{where}: 'scale' must be a finite number other than zero.")
+    if "formula" in table:
+        table["formula"] = str(table["formula"])
+    if (rebase := table.get("rebase")) is not None:
+        check_table(rebase, {"period": _PERIOD, "value": _FORMULA}, f"{where}: rebase", ("period", "value"))
+        table["rebase"] = str(rebase["period"]), str(rebase["value"])
+    if (stock := table.get("inventory")) is not None:
+        keys: dict[str, Kinds] = {"depreciation": float, "opening": _FORMULA}
+        check_table(stock, keys, f"{where}: inventory", ("depreciation",))
+        if not 0 <= stock["depreciation"] < 1:
+            raise InputError(f"{where}: depreciation is a fraction for one period, such as 0.05.")
+        table["inventory"] = stock["depreciation"], str(stock["opening"]) if "opening" in stock else None
+    first, last = table.pop("from", None), table.pop("to", None)
+    return Part(where, first=first, last=last, **table)
