@@ -1,0 +1,50 @@
+"""Least-squares algebra on columns brought to one length, so that 1e15 and 0.05 can stand side by side."""
+
+import numpy as np
+
+from iranmacro.data.workfile import Array
+
+# Singular values below this share of the largest count as zero. Longley's regressors reach 2e-5.
+RANK_TOLERANCE = 1e-11
+
+
+def lengths(columns: Array) -> Array:
+    """Each column's length; 1 for a column of zeros."""
+    largest = np.abs(columns).max(axis=0, initial=0.0)
+    largest = np.where(largest > 0, largest, 1.0)
+    return largest * np.maximum(np.linalg.norm(columns / largest, axis=0), 1.0)
+
+
+def basis(*blocks: Array) -> Array:
+    """Orthonormal columns that span those given."""
+    columns = np.column_stack(blocks)
+    left, sizes, _ = np.linalg.svd(columns / lengths(columns), full_matrices=False)
+    return left[:, sizes > RANK_TOLERANCE * sizes.max(initial=0.0)]
+
+
+def unexplained(values: Array, orthonormal: Array) -> Array:
+    return values - orthonormal @ (orthonormal.T @ values)
+
+
+def sum_of_squares(values: Array) -> np.float64:
+    return np.float64(values @ values)
+
+
+def solve(columns: Array, target: Array) -> Array:
+    """Least-squares weights; the shortest ones if the columns are collinear."""
+    scale = lengths(columns)
+    return np.linalg.lstsq(columns / scale, target, rcond=RANK_TOLERANCE)[0] / scale
+
+
+def pseudo_inverse(columns: Array) -> Array:
+    """inv(X'X) X', without forming X'X."""
+    scale = lengths(columns)
+    return np.linalg.pinv(columns / scale, rcond=0.0) / scale[:, None]
+
+
+def collinear(columns: Array, scale: Array | None = None) -> list[int]:
+    """The columns that take part in an exact linear relation, if there is one."""
+    scaled = columns / (lengths(columns) if scale is None else scale)
+    _, sizes, directions = np.linalg.svd(scaled, full_matrices=len(scaled) < scaled.shape[1])
+    null = directions[int((sizes > RANK_TOLERANCE * max(1.0, sizes.max(initial=0.0))).sum()) :]
+    return np.flatnonzero(np.linalg.norm(null, axis=0) > 1e-7).tolist()

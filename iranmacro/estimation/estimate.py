@@ -1,0 +1,235 @@
+"""Estimating a model's behavioural equations."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.load import DataLike, model_data
+from iranmacro.data.periods import PeriodLike
+from iranmacro.data.workfile import Workfile
+from iranmacro.errors import InputError, NoSolutionError, Problems, listing, one_of
+from iranmacro.estimation.instruments import (
+    instrument_basis,
+    listed_instruments,
+    predetermined_variables,
+    warn_of_crowding,
+)
+from iranmacro.estimation.least_squares import Block, fit_group, sharing_groups
+from iranmacro.estimation.regression import Regression, find_sample
+from iranmacro.estimation.results import Estimates
+from iranmacro.estimation.sample import series_in, when
+from iranmacro.estimation.system import check_size, fit_system
+from iranmacro.language.equation import Equation
+from iranmacro.language.expr import Num
+from iranmacro.language.load import ModelLike, load_model
+from iranmacro.language.model import Model
+from iranmacro.notices import notify
+from iranmacro.tomlfile import check_table
+
+METHODS = ("ols", "2sls", "3sls", "sur")
+MOST_COEFFICIENTS = 2_000  # estimated together
+
+
+def estimate(
+    model: ModelLike = "bidabad",
+    data: DataLike | None = None,
+    *,
+    method: str = "ols",
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    equations: Iterable[str] | None = None,
+    components: int | None = None,
+    skip_gaps: bool = False,
+    degrees: str = "equation",
+) -> Estimates:
+    """Estimate every equation that has coefficients, or just those named in `equations`.
+
+    `method` is ols, 2sls, 3sls or sur. Each equation uses the periods from `start` through `end` (by default
+    the model's sample) for which it has data; a hole inside them is an error unless `skip_gaps`.
+    `components` replaces the instruments by that many principal components; 0 keeps them all.
+    `degrees` is 'equation' for p-values on n - k, or 'system' for all observations less all coefficients.
+    """
+    model = load_model(model)
+    method = one_of(method, METHODS, "method")
+    system_degrees = one_of(degrees, ("equation", "system"), "degrees of freedom") == "system"
+    instrumented, jointly = method in ("2sls", "3sls"), method in ("3sls", "sur")
+    settings = model.spec.raw.get("estimation", {})
+    check_table(settings, {"components": int, "skip_gaps": bool}, f"{model.spec.path}: [estimation]")
+    if components and not instrumented:
+        raise InputError(
+            f"{method.upper()} uses no instruments. Add --method 2sls, or leave out --components."
+        )
+    components = settings.get("components") if components is None and instrumented else components
+    if components is not None and components < 0:
+        raise InputError("The number of principal components cannot be negative.")
+    workfile = Workfile(model, model_data(model, data))
+
+    problems = Problems()
+    regressions = _sampled(
+        workfile,
+        _chosen(model, equations),
+        start,
+        end,
+        instrumented,
+        skip_gaps or settings.get("skip_gaps"),
+        problems,
+    )
+    if jointly and regressions:
+        problems.raise_any()
+        regressions = _on_common_sample(regressions, method)
+    if instrumented:
+        regressions = _with_instruments(regressions, workfile, components)
+    blocks = _fit_groups(regressions, model, problems)
+    warn_of_crowding(regressions)
+    if jointly and regressions:
+        first_step = {
+            name: value for b in blocks for name, value in zip(b.names, b.values.tolist(), strict=True)
+        }
+        blocks = [fit_system(regressions, first_step)]
+    estimates = Estimates(
+        model, workfile.databank, method, tuple(regressions), tuple(blocks), system_degrees, components
+    )
+    _warn_of_explosive_errors(estimates)
+    return estimates
+
+
+def compare_estimates(first: Estimates, second: Estimates) -> pd.DataFrame:
+    """Two sets of estimates side by side, with columns such as ols, ols_std_error, 2sls and 2sls_std_error."""
+    labels = (first.method, second.method) if first.method != second.method else ("first", "second")
+    left, right = (
+        one.coefficients[["equation", "coefficient", "term", "estimate", "std_error"]].rename(
+            columns={"estimate": label, "std_error": f"{label}_std_error"}
+        )
+        for one, label in zip((first, second), labels, strict=True)
+    )
+    return left.merge(right.drop(columns="term"), on=["equation", "coefficient"])
+
+
+def estimated_equation(model: Model, name: str) -> Equation:
+    """The equation that a user names by its variable or by its number in the source."""
+    numbered = {str(label.number): variable for variable, label in model.spec.labels.items()}
+    variable = model.variable(numbered.get(name.strip(), name) if name.strip().isdigit() else name)
+    equation = model.by_variable.get(variable)
+    if equation is None or not equation.coefficients:
+        reason = "is exogenous" if equation is None else "has no coefficients in its equation"
+        others = [one.variable for one in model.equations if one.coefficients]
+        raise InputError(f"{variable} {reason}. The equations to estimate are: {listing(others) or 'none'}.")
+    return equation
+
+
+def _chosen(model: Model, names: Iterable[str] | None) -> list[Equation]:
+    if names is None:
+        return [equation for equation in model.equations if equation.coefficients]
+    problems, wanted = Problems(), set()
+    for name in [names] if isinstance(names, str) else names:
+        with problems:
+            wanted.add(estimated_equation(model, name).variable)
+    problems.raise_any()
+    return [equation for equation in model.equations if equation.variable in wanted]
+
+
+def _sampled(
+    workfile: Workfile,
+    equations: Sequence[Equation],
+    start: PeriodLike | None,
+    end: PeriodLike | None,
+    instrumented: bool,
+    skip_gaps: bool,
+    problems: Problems,
+) -> list[Regression]:
+    model = workfile.model
+    usual, asked = workfile.sample(), workfile.rows(None, None)
+    with problems:
+        asked = workfile.rows(start, end)
+        # An end that is given overrides the model's sample; one that then falls on the wrong side of it goes.
+        first = asked.start if start is not None or usual.start >= asked.stop else usual.start
+        usual = range(first, asked.stop if end is not None or usual.stop <= first else usual.stop)
+    lists = [(listed_instruments(one, model) or []) if instrumented else [] for one in equations]
+    needs = [
+        [x.name for x in series_in(workfile, [one.residual, *listed])]
+        for one, listed in zip(equations, lists, strict=True)
+    ]
+    problems.add(*workfile.absent(name for names in needs for name in names))
+    regressions, shortened = [], []
+    for equation, listed, names in zip(equations, lists, needs, strict=True):
+        if all(map(workfile.has, names)):
+            with problems:
+                wanted = usual
+                if own := model.spec.samples.get(equation.variable):
+                    stop = workfile.position(own[1], last=True) + 1
+                    wanted = range(max(asked.start, workfile.position(own[0])), min(asked.stop, stop))
+                rows = find_sample(equation, workfile, wanted, listed, skip_gaps)
+                regressions.append(Regression(equation, workfile, rows))
+                late = start is not None and rows[0] > wanted.start
+                early = end is not None and rows[-1] < wanted.stop - 1
+                if late or early or rows[-1] - rows[0] >= len(rows):
+                    shortened.append(f"{equation.variable} ({when(workfile, rows)})")
+    if shortened and not problems.found:
+        notify(f"lags or missing values shorten the sample of {listing(shortened, 4)}.")
+    return regressions
+
+
+def _on_common_sample(regressions: Sequence[Regression], method: str) -> list[Regression]:
+    rows = reduce(np.intersect1d, (one.rows for one in regressions))
+    check_size(len(regressions), len(rows), method)
+    common = when(regressions[0].workfile, rows)
+    if short := [one.variable for one in regressions if len(rows) <= len(one.names)]:
+        raise InputError(
+            f"{method.upper()} uses the periods that all equations share ({common}), which are too few for the "
+            f"coefficients of {listing(short)}. Use ols or 2sls, or choose some equations with --only."
+        )
+    if any(len(one.rows) > len(rows) for one in regressions):
+        notify(f"{method.upper()} uses the periods that all equations share: {common}.")
+    return [replace(one, rows=rows) for one in regressions]
+
+
+def _with_instruments(
+    regressions: Sequence[Regression], workfile: Workfile, components: int | None
+) -> list[Regression]:
+    lists = [listed_instruments(one.equation, workfile.model) for one in regressions]
+    default = predetermined_variables(workfile) if None in lists else np.empty(0)
+    instrumented = []
+    for one, listed in zip(regressions, lists, strict=True):
+        pool = (
+            default[one.rows] if listed is None else np.column_stack([*map(one.column, [Num(1.0), *listed])])
+        )
+        instrumented.append(
+            replace(one, instruments=instrument_basis(one, pool, listed is not None, components))
+        )
+    return instrumented
+
+
+def _fit_groups(regressions: Sequence[Regression], model: Model, problems: Problems) -> list[Block]:
+    blocks, failures = [], []
+    for group in sharing_groups(regressions):
+        with problems:
+            if len({name for one in group for name in one.names}) > MOST_COEFFICIENTS:
+                raise InputError(
+                    f"{group[0].cited} ties together more than the limit of {MOST_COEFFICIENTS:,} coefficients."
+                )
+            try:
+                blocks.append(fit_group(group, model.start_values))
+            except NoSolutionError as error:
+                failures += error.problems
+    if problems.found:
+        raise InputError(*problems.found, *failures)
+    if failures:
+        raise NoSolutionError(*failures)
+    return blocks
+
+
+def _warn_of_explosive_errors(estimates: Estimates) -> None:
+    for one in estimates._regressions:
+        if one.equation.ar:
+            polynomial = np.zeros(one.equation.ar[-1][0] + 1)
+            polynomial[0] = 1.0
+            for order, rho in one.equation.ar:
+                polynomial[order] = -one.column(rho, estimates._values)[0]
+            if (largest := np.abs(np.roots(polynomial)).max()) >= 1:
+                notify(
+                    f"the AR errors of {one.variable} are not stationary (inverted root {largest:.3f}), so they "
+                    "never die out in a solve. Consider estimating that equation in differences."
+                )

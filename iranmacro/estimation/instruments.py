@@ -1,0 +1,91 @@
+"""Each equation's instruments: its own list, the model's, or the model's predetermined variables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from iranmacro.data.workfile import Array, Workfile
+from iranmacro.errors import listing
+from iranmacro.estimation import algebra
+from iranmacro.estimation.regression import Regression, slopes_of
+from iranmacro.estimation.sample import data_terms
+from iranmacro.language.equation import Equation
+from iranmacro.language.expand import expand
+from iranmacro.language.expr import Expr, Var, lag, variables
+from iranmacro.language.model import Model
+from iranmacro.language.printer import to_text
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+CROWDED = 0.75  # instruments per observation past which 2SLS is little different from OLS
+
+
+def is_predetermined(expr: Expr, model: Model) -> bool:
+    return not any(x.name in model.by_variable and x.shift >= 0 for x in variables(expr))
+
+
+def predetermined_variables(workfile: Workfile) -> Array:
+    """Every exogenous series and lagged endogenous one that the model uses, as columns."""
+    model = workfile.model
+    used = dict.fromkeys(x for equation in model.equations for x in equation.variables)
+    columns = [workfile.shifted(x) for x in used if is_predetermined(x, model)]
+    return np.array(columns).reshape(len(columns), len(workfile.periods)).T
+
+
+def listed_instruments(equation: Equation, model: Model) -> list[Expr] | None:
+    """The list that the model gives for this equation, less EViews' `c` for the constant."""
+    listed = model.instruments if equation.instruments is None else equation.instruments
+    if listed is None:
+        return None
+    constant = () if name_key("c") in model.spelling else (Var("c"), Var("C"))
+    terms = [term for term in listed if term not in constant]
+    expanded = [expand(term) for term in terms]
+    if current := [
+        to_text(x) for x, y in zip(terms, expanded, strict=True) if not is_predetermined(y, model)
+    ]:
+        notify(
+            f"the instruments include {listing(current)}, which the model determines in the same period, "
+            "so the estimates keep the simultaneity bias. Use lags instead."
+        )
+    return expanded
+
+
+def instrument_basis(regression: Regression, pool: Array, listed: bool, components: int | None) -> Array:
+    """Orthonormal instruments: a constant and the columns of `pool`, or their principal components.
+
+    Unless a list is used as given, the equation's predetermined regressors instrument themselves.
+    With AR errors, the lagged left side and regressors are added, as Fair (1970) requires and EViews does.
+    """
+    equation, model = regression.equation, regression.workfile.model
+    regressors = [term for slope in slopes_of(expand(equation.rhs)).values() for term in data_terms(slope)]
+    added = [lag(term, order) for order, _ in equation.ar for term in (equation.left, *regressors)]
+    if components or not listed:
+        added += [term for term in regressors if is_predetermined(term, model)]
+    columns = [column for column in map(regression.column, added) if np.isfinite(column).all()]
+    pool = pool[:, np.isfinite(pool).all(axis=0)]
+    pool = _principal_components(pool, components) if components else pool
+    return algebra.basis(np.ones(len(pool)), pool, *columns)
+
+
+def _principal_components(pool: Array, count: int) -> Array:
+    centred = (pool - pool.mean(axis=0))[:, np.ptp(pool, axis=0) > 0]
+    return algebra.basis(centred)[:, :count]
+
+
+def warn_of_crowding(regressions: Sequence[Regression]) -> None:
+    shares = {
+        one.variable: one.instruments.shape[1] / len(one.rows)
+        for one in regressions
+        if one.instruments is not None
+    }
+    advice = "Use principal components of the instruments (--components 8), or give a shorter @inst list."
+    if full := [name for name, share in shares.items() if share >= 1]:
+        notify(
+            f"there are at least as many instruments as observations for {listing(full, 4)}, so the first "
+            f"stage fits perfectly and 2SLS is OLS. {advice}"
+        )
+    if crowded := [name for name, share in shares.items() if CROWDED < share < 1]:
+        notify(
+            f"there are nearly as many instruments as observations for {listing(crowded, 4)}, so 2SLS is "
+            f"close to OLS. {advice}"
+        )

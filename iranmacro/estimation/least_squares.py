@@ -1,0 +1,94 @@
+"""OLS and 2SLS, one equation at a time or for a group that shares coefficients."""
+
+import warnings
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from iranmacro.data.workfile import Array
+from iranmacro.estimation import algebra
+from iranmacro.estimation.iterate import Criterion, minimise
+from iranmacro.estimation.regression import Regression, Values, check_identified
+
+
+class Block(NamedTuple):
+    """Coefficients that were estimated together."""
+
+    names: list[str]
+    values: Array
+    covariance: Array
+
+
+def sharing_groups(regressions: Sequence[Regression]) -> list[list[Regression]]:
+    """The equations, gathered so that no coefficient is in two groups."""
+    users: dict[str, list[int]] = {}
+    for position, one in enumerate(regressions):
+        for name in one.names:
+            users.setdefault(name, []).append(position)
+    groups, seen = [], set()
+    for position in range(len(regressions)):
+        members, waiting = [], [position]
+        while waiting:
+            if (member := waiting.pop()) not in seen:
+                seen.add(member)
+                members.append(member)
+                waiting += [other for name in regressions[member].names for other in users.pop(name, ())]
+        if members:
+            groups.append([regressions[member] for member in sorted(members)])
+    return groups
+
+
+def fit_group(group: Sequence[Regression], start: Values) -> Block:
+    """Minimise e'e, or with instruments e'Pe. Each equation's error variance is e'e / (n - k)."""
+    criterion = Criterion(group)
+    names = criterion.names
+    if all(one.linear for one in group):
+        check_identified(group, names, {})
+        if len(group) == 1:
+            return _linear(group[0])
+    else:
+        # Unrelated values show faults of the design, which would otherwise pass for a failure to converge.
+        generic = dict(zip(names, np.linspace(0.23, 0.41, len(names)).tolist(), strict=True)) | dict(start)
+        if all(one.equation.ar and np.isfinite(one.regressors(generic)).all() for one in group):
+            check_identified(group, names, generic | {name: generic[name] or 0.3 for name in names})
+    point = minimise(criterion, start)
+    values = criterion.named(point)
+    check_identified(group, names, values)
+    deviations = [
+        np.full(len(one.moments(one.actual)), np.linalg.norm(one.residuals(values)))
+        / np.sqrt(len(one.rows) - len(one.names))
+        for one in group
+    ]
+    half = algebra.pseudo_inverse(criterion.regressors(point)) * np.concatenate(deviations)
+    return Block(names, point, half @ half.T)
+
+
+def conditioned(regression: Regression) -> tuple[Array, Array, Array]:
+    """y, X T and T, where T makes the (projected) regressors orthonormal.
+
+    linearmodels inverts cross products, which is exact for such columns whatever the data's units.
+    """
+    y, x = regression.linear_form()
+    scale = algebra.lengths(x)
+    change = np.linalg.inv(np.linalg.qr(regression.moments(x / scale), mode="r")) / scale[:, None]
+    return y, x @ change, change
+
+
+def _linear(regression: Regression) -> Block:
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # the libraries' remarks on a perfect fit
+        if regression.instruments is None:
+            from statsmodels.regression.linear_model import OLS
+
+            y, x = regression.linear_form()
+            change = np.diag(1 / algebra.lengths(x))
+            fit = OLS(y, x @ change, hasconst=False).fit()
+            values, covariance = fit.params, fit.cov_params()
+        else:
+            from linearmodels.iv import IV2SLS
+
+            y, x, change = conditioned(regression)
+            fit = IV2SLS(y, None, x, regression.instruments).fit(cov_type="unadjusted", debiased=True)
+            values, covariance = fit.params.to_numpy(), fit.cov.to_numpy()
+    return Block(regression.names, change @ values, change @ covariance @ change.T)

@@ -1,0 +1,222 @@
+"""One behavioural equation laid over the data: its sample, residuals and regressors."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from iranmacro.data.workfile import Array, Workfile
+from iranmacro.errors import InputError
+from iranmacro.estimation import algebra
+from iranmacro.estimation.sample import (
+    Rows,
+    data_terms,
+    describe_missing,
+    domain_faults,
+    lacks_data,
+    missing_cells,
+    when,
+)
+from iranmacro.language.derivative import gradient
+from iranmacro.language.equation import Equation
+from iranmacro.language.expand import expand
+from iranmacro.language.expr import ONE, ZERO, Call, Coef, Expr, coefficients, variables
+from iranmacro.language.printer import to_text
+
+Values = Mapping[str, float]
+
+
+def slopes_of(expr: Expr) -> dict[str, Expr]:
+    """The derivative with respect to each coefficient: its regressor, if the expression is linear."""
+    found = gradient(expr, lambda leaf: isinstance(leaf, Coef))
+    return {name: found.get(Coef(name), ZERO) for name in coefficients(expr)}
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`instruments`, if any, are orthonormal columns over `rows`."""
+
+    equation: Equation
+    workfile: Workfile
+    rows: Rows
+    instruments: Array | None = None
+
+    @property
+    def variable(self) -> str:
+        return self.equation.variable
+
+    @property
+    def names(self) -> list[str]:
+        return self.equation.coefficients
+
+    @property
+    def cited(self) -> str:
+        return f"The equation for {self.workfile.model.cite(self.variable)}"
+
+    @property
+    def span(self) -> str:
+        return when(self.workfile, self.rows)
+
+    @cached_property
+    def slopes(self) -> dict[str, Expr]:
+        return slopes_of(self.equation.right)
+
+    @cached_property
+    def linear(self) -> bool:
+        # A coefficient inside a comparison has a slope of zero, yet is not linear.
+        return not any(slope == ZERO or coefficients(slope) for slope in self.slopes.values())
+
+    @cached_property
+    def terms(self) -> dict[str, str]:
+        """What each coefficient multiplies, as the equation writes it."""
+        texts = dict.fromkeys(self.names, "nonlinear")
+        for name, slope in _written_slopes(self.equation.rhs).items():
+            if not coefficients(slope):
+                texts[name] = "constant" if slope == ONE else to_text(slope)
+        return texts | {rho.name: f"AR({order})" for order, rho in self.equation.ar if isinstance(rho, Coef)}
+
+    @cached_property
+    def constants(self) -> list[str]:
+        return [name for name, slope in _written_slopes(self.equation.rhs).items() if _is_constant(slope)]
+
+    def column(self, expr: Expr, values: Values | None = None) -> Array:
+        return self.workfile.evaluate(expr, values)[self.rows]
+
+    @cached_property
+    def actual(self) -> Array:
+        return self.column(self.equation.left)
+
+    def residuals(self, values: Values) -> Array:
+        return self.actual - self.column(self.equation.right, values)
+
+    def regressors(self, values: Values) -> Array:
+        """The derivatives of the right side, a column for each coefficient."""
+        if self.linear:
+            return self._fixed_regressors
+        return np.column_stack([self.column(self.slopes[name], values) for name in self.names])
+
+    @cached_property
+    def _fixed_regressors(self) -> Array:
+        return np.column_stack([self.column(self.slopes[name]) for name in self.names])
+
+    def linear_form(self) -> tuple[Array, Array]:
+        """y and X of a linear equation. Terms with no coefficient are taken over to y."""
+        return self.residuals(dict.fromkeys(self.names, 0.0)), self._fixed_regressors
+
+    def moments(self, columns: Array) -> Array:
+        """What the estimator makes small: the residuals, or their part that the instruments explain."""
+        return columns if self.instruments is None else self.instruments.T @ columns
+
+    def projected(self, columns: Array) -> Array:
+        return columns if self.instruments is None else self.instruments @ (self.instruments.T @ columns)
+
+
+def _written_slopes(rhs: Expr) -> dict[str, Expr]:
+    """Slopes in which d(x), dlog(x) and their like stay as written, unless they hold a coefficient."""
+
+    def opened(node: Expr) -> Expr:
+        if not isinstance(node, Call) or not coefficients(node):
+            return node
+        inner = Call(node.op, tuple(map(opened, node.args)))
+        return inner if node.op in ("+", "neg", "*", "/") else expand(inner)
+
+    return slopes_of(opened(rhs))
+
+
+def _is_constant(slope: Expr) -> bool:
+    return slope != ZERO and not variables(slope) and not coefficients(slope)
+
+
+def find_sample(
+    equation: Equation, workfile: Workfile, wanted: range, instruments: Sequence[Expr], skip_gaps: bool
+) -> Rows:
+    """The wanted rows, less those at either end that lack data."""
+    cited = f"The equation for {workfile.model.cite(equation.variable)}"
+    terms = [*data_terms(equation.residual), *instruments]
+    # A term may be undefined where @recode does not use it, so the whole equation has the last word.
+    probe = workfile.evaluate(equation.residual, dict.fromkeys(equation.coefficients, 0.5))
+    usable = np.isfinite(probe)
+    if not usable.all():
+        usable = usable | np.all(
+            [np.isfinite(workfile.evaluate(x)) for x in data_terms(equation.residual)], 0
+        )
+    for term in instruments:
+        usable = usable & np.isfinite(workfile.evaluate(term))
+    rows = np.arange(wanted.start, wanted.stop)
+    kept, lost = rows[usable[rows]], rows[~usable[rows]]
+    if not len(lost) and len(kept) > len(equation.coefficients):
+        return kept
+
+    lacking = lacks_data(workfile, terms)[lost]
+    problems = [
+        f"{cited} cannot be estimated: {fault}. Correct the data, or change the equation or its sample."
+        for fault in domain_faults(workfile, terms, lost[~lacking])
+    ]
+    gaps = lost[lacking & (lost > kept[0]) & (lost < kept[-1])] if len(kept) else kept
+    if len(gaps) and not skip_gaps:
+        problems += [
+            f"{name} has no value for {when(workfile, cells)} in {workfile.databank.source}, inside the sample. "
+            "Fill it in, change --from or --to, or leave those periods out with --skip-gaps."
+            for name, cells in missing_cells(workfile, terms, gaps).items()
+        ]
+    if len(kept) <= len(equation.coefficients) and not problems:
+        cause = describe_missing(workfile, missing_cells(workfile, terms, lost))
+        problems.append(
+            f"{cited} has {len(kept)} usable observation(s) for {len(equation.coefficients)} coefficient(s)"
+            + (f" in {when(workfile, rows)}" if len(rows) else ", as its own sample lies outside the range")
+            + (f" ({cause})" if cause else "")
+            + ". It needs more observations than coefficients: lengthen the sample or drop terms."
+        )
+    if problems:
+        raise InputError(*problems)
+    return kept
+
+
+def check_identified(group: Sequence[Regression], names: Sequence[str], values: Values) -> None:
+    """Refuse coefficients that the sample, or the instruments, cannot tell apart."""
+    blocks = [spread(one, names, one.regressors(values)) for one in group]
+    regressors, first = np.vstack(blocks), group[0]
+    terms = {name: term for one in group for name, term in one.terms.items()}
+    cited = first.cited + (", with those that share its coefficients" if len(group) > 1 else "")
+    problems = []
+    alive = regressors.any(axis=0)
+    for name in np.array(names)[~alive]:
+        problems.append(
+            f"{cited}: {name} "
+            + ("has no effect" if terms[name] == "nonlinear" else f"multiplies {terms[name]}, which is zero")
+            + f" throughout {first.span}. Drop the term or change the sample."
+        )
+
+    def cite(positions: list[int]) -> str:
+        return ", ".join(f"{name} [{terms[name]}]" for name in np.array(names)[alive][positions])
+
+    if tangled := algebra.collinear(regressors[:, alive]):
+        problems.append(
+            f"{cited}: the regressors of {cite(tangled)} are collinear over {first.span}. Drop one of them."
+        )
+    if not problems and first.instruments is not None:
+        moments = np.vstack([one.moments(block) for one, block in zip(group, blocks, strict=True)])
+        if len(moments) < len(names):
+            problems.append(
+                f"{cited} has {len(moments)} distinct instrument(s), the constant included, for {len(names)} "
+                "coefficients. It needs at least as many: add to @inst, or raise --components."
+            )
+        elif tangled := algebra.collinear(moments, algebra.lengths(regressors)):
+            problems.append(
+                f"{cited}: the instruments do not identify {cite(tangled)}. "
+                "Add instruments that move with those regressors."
+            )
+    if problems:
+        raise InputError(*problems)
+
+
+def spread(regression: Regression, names: Sequence[str], columns: Array) -> Array:
+    """An equation's columns placed among those of a group's coefficients."""
+    if names == regression.names:
+        return columns
+    wide = np.zeros((len(columns), len(names)))
+    wide[:, [names.index(name) for name in regression.names]] = columns
+    return wide

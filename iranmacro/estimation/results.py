@@ -1,0 +1,126 @@
+"""What an estimation returns. Each table is worked out when it is first asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.databank import Databank
+from iranmacro.data.periods import format_span
+from iranmacro.data.workfile import Array
+from iranmacro.errors import InputError
+from iranmacro.language.model import Model
+
+if TYPE_CHECKING:
+    from iranmacro.estimation.least_squares import Block
+    from iranmacro.estimation.regression import Regression
+
+LARGEST_COVARIANCE = 10_000  # coefficients
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The estimated equations of a model. Equations are named by their left-side variable."""
+
+    model: Model
+    databank: Databank
+    method: str
+    _regressions: tuple[Regression, ...] = field(repr=False)
+    _blocks: tuple[Block, ...] = field(repr=False)
+    _system_degrees: bool = field(default=False, repr=False)
+    _components: int | None = field(default=None, repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Estimates of {self.model.name}: {len(self.params)} coefficients, {self.source}>"
+
+    @cached_property
+    def params(self) -> pd.Series:
+        """The estimates, indexed by names such as 'C(1)'."""
+        found = {name: value for b in self._blocks for name, value in zip(b.names, b.values, strict=True)}
+        names = [name for name in self.model.coefficients if name in found]
+        index = pd.Index(names, name="coefficient")
+        return pd.Series([found[name] for name in names], index, dtype=float, name="estimate")
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """Of all estimates; zero between those that were estimated apart."""
+        names = self.params.index
+        if len(names) > LARGEST_COVARIANCE:
+            raise InputError(f"A covariance matrix is limited to {LARGEST_COVARIANCE:,} coefficients.")
+        matrix, place = np.zeros((len(names), len(names))), {name: i for i, name in enumerate(names)}
+        for block in self._blocks:
+            at = [place[name] for name in block.names]
+            matrix[np.ix_(at, at)] = (block.covariance + block.covariance.T) / 2
+        return pd.DataFrame(matrix, names, names.rename(None), copy=False)
+
+    @cached_property
+    def coefficients(self) -> pd.DataFrame:
+        """Columns equation, coefficient, estimate, std_error, t, p and term."""
+        from iranmacro.estimation.statistics import coefficient_table
+
+        return coefficient_table(self._regressions, self._blocks, self._system_degrees)
+
+    @cached_property
+    def fit(self) -> pd.DataFrame:
+        """A row for each equation: observations, r2, adj_r2, se_regression, ssr, durbin_watson and more."""
+        from iranmacro.estimation.statistics import fit_table
+
+        return fit_table(self._regressions, self._blocks, self._values)
+
+    @cached_property
+    def diagnostics(self) -> pd.DataFrame:
+        """A row for each equation: tests of the residuals and, if there are any, of the instruments."""
+        from iranmacro.estimation.diagnostics import diagnostic_table
+
+        return diagnostic_table(self._regressions, self._values)
+
+    @cached_property
+    def actual(self) -> pd.DataFrame:
+        """Each left side as written, by period; NaN outside that equation's sample."""
+        return self._by_period(lambda one: one.actual)
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """Left side less right side; with AR errors, the innovations."""
+        return self._by_period(lambda one: one.residuals(self._values))
+
+    @cached_property
+    def fitted(self) -> pd.DataFrame:
+        return self.actual - self.residuals
+
+    @cached_property
+    def periods(self) -> pd.Index:
+        """From the first period that any equation uses through the last."""
+        first = min((one.rows[0] for one in self._regressions), default=0)
+        last = max((one.rows[-1] for one in self._regressions), default=-1)
+        return self.databank.values.index[first : last + 1]
+
+    @property
+    def source(self) -> str:
+        """'estimated by OLS, 1921-1941'."""
+        if not self._regressions:
+            return "fixed numbers in the model's text"
+        components = f" on {self._components} principal components" if self._components else ""
+        return f"estimated by {self.method.upper()}{components}, {format_span(self.periods[0], self.periods[-1])}"
+
+    @property
+    def basis(self) -> str:
+        """How far the estimates rest on reconstructed data."""
+        names = {x.name for one in self._regressions for x in one.equation.variables}
+        return self.databank.basis(names, self.periods)
+
+    @cached_property
+    def _values(self) -> dict[str, float]:
+        return dict(zip(self.params.index, self.params.tolist(), strict=True))
+
+    def _by_period(self, column: Callable[[Regression], Array]) -> pd.DataFrame:
+        index = self.databank.values.index
+        matrix = np.full((len(index), len(self._regressions)), np.nan)
+        for position, one in enumerate(self._regressions):
+            matrix[one.rows, position] = column(one)
+        return pd.DataFrame(matrix, index, [one.variable for one in self._regressions]).loc[self.periods]

@@ -1,0 +1,102 @@
+"""The periods in which an equation can be used, and why it cannot in the others."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iranmacro.data.periods import format_periods
+from iranmacro.data.workfile import Workfile, cumulated_term
+from iranmacro.language.expand import CUMULATED
+from iranmacro.language.expr import Call, Coef, Expr, Var, lag, variables
+from iranmacro.language.printer import to_text
+
+Rows = NDArray[np.intp]
+
+_FAULTS = {
+    "log": "the log of {0}, which is {1:.6g}",
+    "sqr": "the square root of {0}, which is {1:.6g}",
+    "/": "a division by {0}, which is {1:.6g}",
+    "^": "a power of {0}, which is {1:.6g}",
+}
+
+
+def data_terms(expr: Expr) -> list[Expr]:
+    """The largest parts of an expression that hold series but no coefficient."""
+    found: list[Expr] = []
+
+    def is_free(node: Expr) -> bool:
+        if not isinstance(node, Call):
+            return not isinstance(node, Coef)
+        free = [arg for arg in node.args if is_free(arg)]
+        if len(free) < len(node.args):
+            found.extend(free)
+        return len(free) == len(node.args)
+
+    return [term for term in dict.fromkeys([expr] if is_free(expr) else found) if variables(term)]
+
+
+def series_in(workfile: Workfile, exprs: Iterable[Expr]) -> list[Var]:
+    """The databank's series and lags behind these expressions, those inside @cumsum included."""
+    found = list(dict.fromkeys(x for expr in exprs for x in variables(expr)))
+    summed = [
+        lag(cumulated_term(x.name, workfile.model), -x.shift - 1)
+        for x in found
+        if x.name.startswith(CUMULATED)
+    ]
+    return [x for x in found if x.name[0] != "@"] + (series_in(workfile, summed) if summed else [])
+
+
+def lacks_data(workfile: Workfile, exprs: Iterable[Expr]) -> NDArray[np.bool_]:
+    """For each period, whether a series that these expressions need has no value."""
+    lacking = np.zeros(len(workfile.periods), dtype=bool)
+    for x in dict.fromkeys(x for expr in exprs for x in variables(expr)):
+        lacking |= np.isnan(workfile.shifted(x))
+    return lacking
+
+
+def missing_cells(workfile: Workfile, exprs: Iterable[Expr], rows: Rows) -> dict[str, set[int]]:
+    """For each series, the rows of the data whose absence spoils these rows of the expressions."""
+    cells: dict[str, set[int]] = {}
+    for x in series_in(workfile, exprs):
+        if len(empty := rows[np.isnan(workfile.shifted(x)[rows])]):
+            cells.setdefault(x.name, set()).update((empty + x.shift).tolist())
+    return cells
+
+
+def when(workfile: Workfile, rows: Iterable[int]) -> str:
+    return format_periods(workfile.periods[0] + int(row) for row in rows)
+
+
+def describe_missing(workfile: Workfile, cells: Mapping[str, set[int]], most: int = 4) -> str:
+    parts = [f"{name} has no value for {when(workfile, rows)}" for name, rows in list(cells.items())[:most]]
+    return "; ".join(parts) + ("; ..." if len(cells) > most else "")
+
+
+def domain_faults(workfile: Workfile, exprs: Sequence[Expr], rows: Rows) -> list[str]:
+    """Phrases such as 'in 1932 it takes the log of i, which is -6.2', for expressions without coefficients."""
+    faults: dict[str, tuple[str, set[int]]] = {}
+
+    def search(node: Expr, suspect: Rows) -> None:
+        if not isinstance(node, Call):
+            return
+        suspect = suspect[~np.isfinite(workfile.evaluate(node)[suspect])]
+        if not len(suspect):
+            return
+        own = suspect
+        for arg in node.args:
+            search(arg, suspect)
+            own = own[np.isfinite(workfile.evaluate(arg)[own])]
+        if len(own):
+            term = node.args[1 if node.op == "/" else 0]
+            wording = _FAULTS.get(node.op, "a number too large to hold, from {0} = {1:.6g}")
+            phrase = wording.format(to_text(term), workfile.evaluate(term)[own[0]])
+            faults.setdefault(to_text(node), (phrase, set()))[1].update(own.tolist())
+
+    for expr in exprs:
+        search(expr, rows)
+    return [
+        f"in {workfile.period_name(min(found))} it takes {phrase}"
+        + (f" (likewise in {when(workfile, found - {min(found)})})" if len(found) > 1 else "")
+        for phrase, found in faults.values()
+    ]

@@ -1,0 +1,94 @@
+"""The tables of coefficients and of fit, with EViews' definitions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from iranmacro.estimation.algebra import sum_of_squares
+from iranmacro.estimation.least_squares import Block, sharing_groups
+from iranmacro.estimation.regression import Regression, Values
+
+FIT_COLUMNS = [
+    *("equation", "observations", "r2", "adj_r2", "se_regression", "ssr", "durbin_watson"),
+    *(
+        "mean_dependent",
+        "sd_dependent",
+        "log_likelihood",
+        "aic",
+        "bic",
+        "f",
+        "f_p",
+        "first_period",
+        "last_period",
+    ),
+]
+
+
+def coefficient_table(
+    regressions: Sequence[Regression], blocks: Sequence[Block], system_degrees: bool
+) -> pd.DataFrame:
+    """A coefficient that equations share is listed under the first of them."""
+    degrees: dict[str, int] = {}
+    for group in [regressions] if system_degrees else sharing_groups(regressions):
+        names = {name for one in group for name in one.names}
+        degrees |= dict.fromkeys(names, sum(len(one.rows) for one in group) - len(names))
+    found = {
+        name: (block.values[i], np.sqrt(block.covariance[i, i]))
+        for block in blocks
+        for i, name in enumerate(block.names)
+    }
+    rows: dict[str, tuple[object, ...]] = {}
+    with np.errstate(all="ignore"):
+        for one in regressions:
+            for name in one.names:
+                value, error = found[name]
+                t = value / error if error else np.nan
+                p = 2 * special.stdtr(degrees[name], -abs(t))
+                rows.setdefault(name, (one.variable, name, value, error, t, p, one.terms[name]))
+    columns = ["equation", "coefficient", "estimate", "std_error", "t", "p", "term"]
+    return pd.DataFrame(list(rows.values()), columns=columns)
+
+
+def fit_table(regressions: Sequence[Regression], blocks: Sequence[Block], values: Values) -> pd.DataFrame:
+    block_of = {name: block for block in blocks for name in block.names}
+    with np.errstate(all="ignore"):
+        rows = [_fit(one, block_of[one.names[0]], values) for one in regressions]
+    return pd.DataFrame(rows, columns=FIT_COLUMNS).replace([np.inf, -np.inf], np.nan)
+
+
+def _fit(regression: Regression, block: Block, values: Values) -> tuple[object, ...]:
+    actual, residuals = regression.actual, regression.residuals(values)
+    n, k = len(actual), len(regression.names)
+    ssr = sum_of_squares(residuals)
+    r2 = 1 - ssr / sum_of_squares(actual - actual.mean())
+    likelihood = -n / 2 * (1 + np.log(2 * np.pi) + np.log(ssr / n))
+    adjacent = np.diff(regression.rows) == 1
+    return (
+        regression.variable,
+        n,
+        r2,
+        1 - (1 - r2) * (n - 1) / (n - k),
+        np.sqrt(ssr / (n - k)),
+        ssr,
+        sum_of_squares(np.diff(residuals)[adjacent]) / ssr,
+        actual.mean(),
+        actual.std(ddof=1),
+        likelihood,
+        (2 * k - 2 * likelihood) / n,
+        (k * np.log(n) - 2 * likelihood) / n,
+        *_wald_f(regression, block),
+        *regression.workfile.periods[regression.rows[[0, -1]]],
+    )
+
+
+def _wald_f(regression: Regression, block: Block) -> tuple[float, float]:
+    """That every coefficient but the constant is zero. Unlike F from R2, it stays a test with offsets."""
+    at = [block.names.index(name) for name in regression.names if name not in regression.constants]
+    errors = np.sqrt(np.diag(block.covariance)[at])
+    if not at or not (errors > 0).all():
+        return np.nan, np.nan
+    t, correlation = block.values[at] / errors, block.covariance[np.ix_(at, at)] / np.outer(errors, errors)
+    f = float(t @ np.linalg.lstsq(correlation, t, rcond=0.0)[0]) / len(at)
+    return f, special.fdtrc(len(at), len(regression.rows) - len(regression.names), f)

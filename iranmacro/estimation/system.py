@@ -1,0 +1,87 @@
+"""SUR and 3SLS in one step: the residuals of OLS or 2SLS give the covariance e'e / n that weights the system."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from iranmacro.data.workfile import Array
+from iranmacro.errors import InputError, listing
+from iranmacro.estimation import algebra
+from iranmacro.estimation.iterate import Criterion, minimise
+from iranmacro.estimation.least_squares import Block, conditioned
+from iranmacro.estimation.regression import Regression, Values
+
+LARGEST_SYSTEM = 10_000  # equations times observations
+
+
+def check_size(equations: int, observations: int, method: str) -> None:
+    advice = "Use ols or 2sls, or choose some equations with --only."
+    if equations >= observations:
+        raise InputError(
+            f"{method.upper()} needs more observations than equations, to estimate the covariance of their "
+            f"errors. Here {equations} equations have {observations} period(s) in common. {advice}"
+        )
+    if equations * observations > LARGEST_SYSTEM:
+        raise InputError(
+            f"{method.upper()} is limited to {LARGEST_SYSTEM:,} observations over all equations. {advice}"
+        )
+
+
+def fit_system(system: Sequence[Regression], first_step: Values) -> Block:
+    """All equations have the same rows."""
+    errors = np.column_stack([one.residuals(first_step) for one in system])
+    levels = algebra.lengths(np.column_stack([one.actual for one in system]))
+    exact = np.flatnonzero(np.linalg.norm(errors, axis=0) <= 1e-13 * levels).tolist()
+    if tangled := exact or algebra.collinear(errors):
+        raise InputError(
+            f"The residuals of {listing([system[i].variable for i in tangled])} are "
+            f"{'zero' if exact else 'exactly collinear'}, so their covariance cannot weight the system. "
+            "Make one equation an identity, or use ols or 2sls."
+        )
+    deviations = algebra.lengths(errors) / np.sqrt(len(errors))
+    correlation = (errors / deviations).T @ (errors / deviations) / len(errors)
+    criterion = Criterion(system, _weights(system, deviations, correlation))
+    separate = len(criterion.names) == sum(len(one.names) for one in system)
+    if separate and all(one.linear for one in system) and _same_instruments(system):
+        return Block(criterion.names, *_linear(system, deviations, correlation))
+    point = minimise(criterion, first_step)
+    half = algebra.pseudo_inverse(criterion.regressors(point))
+    return Block(criterion.names, point, half @ half.T)
+
+
+def _same_instruments(system: Sequence[Regression]) -> bool:
+    first = system[0].instruments
+    return first is None or all(np.array_equal(first, np.asarray(one.instruments)) for one in system)
+
+
+def _weights(system: Sequence[Regression], deviations: Array, correlation: Array) -> Callable[[Array], Array]:
+    """What makes the stacked moments uncorrelated, with unit variance."""
+    if system[0].instruments is None:
+        mix = np.linalg.inv(np.linalg.cholesky(correlation)) / deviations
+        return lambda stacked: (mix @ stacked.reshape(len(system), -1)).reshape(stacked.shape)
+    # The GMM form of 3SLS, which stays consistent when the equations' instruments differ.
+    blocks = [np.asarray(one.instruments) for one in system]
+    owner = np.repeat(np.arange(len(system)), [block.shape[1] for block in blocks])
+    instruments = np.hstack(blocks)
+    covariance = (instruments.T @ instruments) * correlation[np.ix_(owner, owner)]
+    whiten = np.linalg.inv(np.linalg.cholesky(covariance)) / deviations[owner]
+    return lambda stacked: whiten @ stacked
+
+
+def _linear(system: Sequence[Regression], deviations: Array, correlation: Array) -> tuple[Array, Array]:
+    from linearmodels.system import IV3SLS, SUR
+    from scipy.linalg import block_diag
+
+    equations, changes = {}, []
+    for number, (one, deviation) in enumerate(zip(system, deviations, strict=True)):
+        y, x, change = conditioned(one)
+        regressors = {"exog": x} if one.instruments is None else {"endog": x, "instruments": one.instruments}
+        equations[f"equation {number}"] = {"dependent": y / deviation, **regressors}
+        changes.append(change * deviation)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        estimator = SUR if system[0].instruments is None else IV3SLS
+        fit = estimator(equations, sigma=correlation).fit(method="gls", cov_type="unadjusted")
+    change = block_diag(*changes)
+    return change @ fit.params.to_numpy(), change @ fit.cov.to_numpy() @ change.T
