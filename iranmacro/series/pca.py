@@ -1,0 +1,130 @@
+"""Principal components of a correlation matrix, and the first one as a model identity."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.load import DataLike, load_data
+from iranmacro.data.periods import PeriodLike, format_periods, format_span
+from iranmacro.errors import InputError, listing
+from iranmacro.language.expr import Call, Expr, Num, add, div, mul, neg
+from iranmacro.language.printer import to_text
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+from iranmacro.series.selection import columns_used, select_series, series_expression, varies
+
+MOST_SERIES = 1_000
+_MODEL_NAME = re.compile(r"[^\W\d][\w$]*")
+
+
+@dataclass(frozen=True, eq=False)
+class PrincipalComponents:
+    """`loadings` are eigenvectors of length one, a column for each component.
+
+    `scores` holds the components by period, and `identity` the first as model text.
+    """
+
+    correlation: pd.DataFrame
+    bartlett: pd.DataFrame
+    eigenvalues: pd.DataFrame
+    loadings: pd.DataFrame
+    moments: pd.DataFrame
+    scores: pd.DataFrame
+    identity: str
+    basis: str
+
+    @property
+    def index(self) -> pd.Series:
+        return self.scores.iloc[:, 0]
+
+
+def principal_components(
+    data: DataLike,
+    series: Sequence[str] | None = None,
+    *,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    name: str = "INDEX",
+) -> PrincipalComponents:
+    """Components of the standardised series or expressions, over the periods that have them all.
+
+    The index, called `name`, is the sum of loading * (series - mean) / standard deviation.
+    """
+    from scipy.special import chdtrc
+
+    databank = load_data(data)
+    frame = select_series(databank, series, start, end)
+    used = columns_used(databank, list(frame.columns))
+    if not _MODEL_NAME.fullmatch(name) or name_key(name) in map(name_key, used):
+        raise InputError(f"'{name}' cannot name the index. Give --name a word that none of its series has.")
+    sample = _common_sample(frame)
+    count, size = sample.shape
+    moments = pd.DataFrame({"mean": sample.mean(), "std_dev": sample.std()}).rename_axis("series")
+    standard = (sample - moments["mean"]) / moments["std_dev"]
+    correlation = standard.T @ standard / (count - 1)
+    roots, vectors = eigen(correlation.to_numpy())
+    labels = [f"PC{number}" for number in range(1, size + 1)]
+
+    singular = roots[-1] < 1e-12
+    if singular:
+        notify(
+            "The correlation matrix is singular (a series is a mix of others), so Bartlett's test is blank."
+        )
+    chi2 = np.nan if singular else -(count - 1 - (2 * size + 5) / 6) * np.log(roots).sum()
+    freedom = size * (size - 1) // 2
+
+    expressions = [series_expression(databank, text) for text in sample.columns]
+    if odd := [column for column in used if not _MODEL_NAME.fullmatch(column)]:
+        notify(f"A model cannot use the names {listing(odd)}: rename them before using the identity.")
+    terms = map(_term, expressions, vectors[:, 0], moments["mean"], moments["std_dev"])
+    return PrincipalComponents(
+        correlation.rename_axis("series"),
+        pd.DataFrame([{"chi2": chi2, "df": freedom, "p": chdtrc(freedom, chi2), "observations": count}]),
+        pd.DataFrame(
+            {"eigenvalue": roots, "share": roots / size, "cumulative_share": roots.cumsum() / size},
+            pd.Index(labels, name="component"),
+        ),
+        pd.DataFrame(vectors, moments.index, labels),
+        moments,
+        pd.DataFrame(standard.to_numpy() @ vectors, sample.index, [name, *labels[1:]]),
+        f"@identity {name} = {to_text(add(*terms))}",
+        databank.basis(used, sample.index),
+    )
+
+
+def eigen(correlation: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Eigenvalues, largest first, and eigenvectors whose sign no linear algebra library decides.
+
+    Each vector sums to a positive number; where the sum is zero, its first loading that is not is positive.
+    """
+    roots, vectors = np.linalg.eigh(correlation)
+    roots, vectors = np.maximum(roots[::-1], 0), vectors[:, ::-1]
+    candidates = np.vstack([vectors.sum(axis=0), vectors])
+    deciding = candidates[(np.abs(candidates) > 1e-8).argmax(axis=0), np.arange(len(roots))]
+    return roots, vectors * np.sign(deciding)
+
+
+def _common_sample(frame: pd.DataFrame) -> pd.DataFrame:
+    if not 2 <= frame.shape[1] <= MOST_SERIES:
+        raise InputError(f"Principal components need from 2 to {MOST_SERIES:,} series, not {frame.shape[1]}.")
+    sample = frame.dropna()
+    if len(sample) < 3:
+        shortest = [f"{name} ({count})" for name, count in frame.count().nsmallest(3).items()]
+        raise InputError(
+            f"Only {len(sample)} periods have every series, and 3 are needed. "
+            f"The series with the fewest values are {', '.join(shortest)}."
+        )
+    if constant := [name for name, column in sample.items() if not varies(column.to_numpy())]:
+        span = format_span(sample.index[0], sample.index[-1])
+        raise InputError(*(f"{name} is constant over {span}. Leave it out." for name in constant))
+    if len(gaps := frame.loc[sample.index[0] : sample.index[-1]].index.difference(sample.index)):
+        notify(f"Left out for a missing value: {format_periods(gaps)}.")
+    return sample
+
+
+def _term(series: Expr, loading: float, mean: float, deviation: float) -> Expr:
+    term = div(mul(Num(abs(loading)), Call("+", (series, Num(-mean)))), Num(deviation))
+    return neg(term) if loading < 0 else term

@@ -1,0 +1,136 @@
+"""The series a user names: columns of a databank, or expressions such as dlog(cpi)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.databank import Databank
+from iranmacro.data.periods import (
+    PeriodLike,
+    format_period,
+    format_periods,
+    format_span,
+    frequency,
+    parse_period,
+)
+from iranmacro.data.workfile import Workfile
+from iranmacro.errors import InputError, Problems, did_you_mean, listing
+from iranmacro.language.expand import expand
+from iranmacro.language.expr import Expr, Var, coefficients, variables
+from iranmacro.language.model import Model
+from iranmacro.language.parser import parse_expression
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+
+def series_expression(databank: Databank, text: str) -> Expr:
+    """A column by its name, whatever characters that has, or else an expression of columns."""
+    spelling = {name_key(column): column for column in databank.values.columns}
+    if name_key(text) in spelling:
+        return Var(spelling[name_key(text)])
+
+    def absent(name: str) -> str:
+        near = did_you_mean(name, spelling.values()) or f" It has: {listing(list(spelling.values()), 12)}."
+        return f"The series {name} is not in {databank.source}.{near}"
+
+    if not set(text) & set("()+-*/^@<>="):
+        raise InputError(absent(text))
+    expr = parse_expression(text, dict(spelling), "series")
+    if coefficients(expr):
+        raise InputError(f"{text}: a series cannot hold coefficients.")
+    if unknown := [name for name in _names(expr) if name_key(name) not in spelling]:
+        raise InputError(*map(absent, unknown))
+    return expr
+
+
+def columns_used(databank: Databank, series: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(name for text in series for name in _names(series_expression(databank, text))))
+
+
+def select_series(
+    databank: Databank,
+    series: str | Sequence[str] | None = None,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+) -> pd.DataFrame:
+    """A column for each name or expression, or every column, from `start` through `end`."""
+    texts = [series] if isinstance(series, str) else list(series or databank.values.columns)
+    workfile, problems = Workfile(Model("series", ()), databank), Problems()
+    columns = {}
+    for text in texts:
+        with problems:
+            expr = series_expression(databank, text)
+            expanded = expand(expr)
+            values = workfile.evaluate(expanded)
+            undefined = ~np.isfinite(values)
+            for variable in variables(expanded):
+                undefined &= ~np.isnan(workfile.shifted(variable))
+            if undefined.any():
+                when = format_periods(workfile.periods[undefined])
+                notify(f"{text} is not a finite number in {when}, and is taken as missing there.")
+            name = expr.name if isinstance(expr, Var) and not expr.shift else text
+            columns[name] = np.where(np.isfinite(values), values, np.nan)
+    with problems:
+        first, last = sample_ends(databank, start, end)
+    problems.raise_any()
+    return pd.DataFrame(columns, workfile.periods).loc[first:last]
+
+
+def sample_ends(
+    databank: Databank, start: PeriodLike | None, end: PeriodLike | None
+) -> tuple[pd.Period, pd.Period]:
+    periods = databank.values.index
+    freq = frequency(periods)
+    first = periods[0] if start is None else parse_period(start, freq)
+    last = periods[-1] if end is None else parse_period(end, freq, last=True)
+    if first > periods[-1] or last < periods[0]:
+        outside = format_period(first if first > periods[-1] else last)
+        raise InputError(f"{outside} is outside the data ({databank.span}). Change --from or --to.")
+    if first > last:
+        raise InputError(
+            f"The range starts in {format_period(first)}, after its end in {format_period(last)}."
+        )
+    return max(first, periods[0]), min(last, periods[-1])
+
+
+def stretches(values: np.ndarray) -> list[slice]:
+    """Each run of values with no gap in it."""
+    edges = np.flatnonzero(np.diff(np.isfinite(values), prepend=False, append=False)).tolist()
+    return [slice(first, stop) for first, stop in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def longest_stretch(series: pd.Series) -> pd.Series:
+    """The longest run with no gap, the latest among equals, with a notice if that leaves values out."""
+    runs = stretches(series.to_numpy(float))
+    kept = series.iloc[max(reversed(runs), key=lambda run: run.stop - run.start, default=slice(0))]
+    if len(runs) > 1:
+        span = format_span(kept.index[0], kept.index[-1])
+        notify(f"{series.name} has gaps, so only its longest unbroken stretch, {span}, is used.")
+    return kept
+
+
+def varies(values: np.ndarray) -> bool:
+    """Whether the values differ by more than rounding."""
+    known = values[np.isfinite(values)]
+    return bool(len(known) > 1 and np.ptp(known) > 1e-11 * np.abs(known).max())
+
+
+def split_list(texts: Sequence[str]) -> list[str]:
+    """'a,d(b,2)' as 'a' and 'd(b,2)': commas separate items, except inside brackets."""
+    items = []
+    for text in texts:
+        depth, item = 0, ""
+        for character in text + ",":
+            depth += (character == "(") - (character == ")")
+            if character in ",،" and depth <= 0:
+                items.append(item)
+                item = ""
+            else:
+                item += character
+        items.append(item[:-1])  # what follows a bracket left open
+    return [item.strip() for item in items if item.strip()]
+
+
+def _names(expr: Expr) -> list[str]:
+    return list(dict.fromkeys(x.name for x in variables(expr) if x.name[0] != "@"))
