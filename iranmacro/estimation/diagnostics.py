@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy import special
 
 from iranmacro.data.periods import PeriodLike
@@ -63,7 +64,7 @@ def chow_test(estimates: Estimates, period: PeriodLike) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["equation", "before", "after", "f", "p", "df1", "df2"])
 
 
-def _chow(regression: Regression, values: Values, later: Array) -> tuple[object, ...]:
+def _chow(regression: Regression, values: Values, later: NDArray[np.bool_]) -> tuple[object, ...]:
     e, x = _unit_residuals(regression, values), regression.regressors(values)
     explained, parted = x, np.hstack([x * ~later[:, None], x * later[:, None]])
     parted_explained = parted

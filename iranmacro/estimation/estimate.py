@@ -70,7 +70,7 @@ def estimate(
     problems = Problems()
     regressions = _sampled(
         workfile,
-        _chosen(model, equations),
+        estimated_equations(model, equations),
         start,
         end,
         instrumented,
@@ -108,7 +108,7 @@ def compare_estimates(first: Estimates, second: Estimates) -> pd.DataFrame:
     return left.merge(right.drop(columns="term"), on=["equation", "coefficient"])
 
 
-def estimated_equation(model: Model, name: str) -> Equation:
+def _estimated_equation(model: Model, name: str) -> Equation:
     """The equation that a user names by its variable or by its number in the source."""
     numbered = {str(label.number): variable for variable, label in model.spec.labels.items()}
     variable = model.variable(numbered.get(name.strip(), name) if name.strip().isdigit() else name)
@@ -120,13 +120,14 @@ def estimated_equation(model: Model, name: str) -> Equation:
     return equation
 
 
-def _chosen(model: Model, names: Iterable[str] | None) -> list[Equation]:
+def estimated_equations(model: Model, names: Iterable[str] | None) -> list[Equation]:
+    """The equations with coefficients, or those of them that are named, in the model's order."""
     if names is None:
         return [equation for equation in model.equations if equation.coefficients]
     problems, wanted = Problems(), set()
     for name in [names] if isinstance(names, str) else names:
         with problems:
-            wanted.add(estimated_equation(model, name).variable)
+            wanted.add(_estimated_equation(model, name).variable)
     problems.raise_any()
     return [equation for equation in model.equations if equation.variable in wanted]
 

@@ -102,11 +102,15 @@ class Estimates:
 
     @property
     def source(self) -> str:
+        return self.described()
+
+    def described(self, calendar: str = "gregorian") -> str:
         """'estimated by OLS, 1921-1941'."""
         if not self._regressions:
             return "fixed numbers in the model's text"
         components = f" on {self._components} principal components" if self._components else ""
-        return f"estimated by {self.method.upper()}{components}, {format_span(self.periods[0], self.periods[-1])}"
+        span = format_span(self.periods[0], self.periods[-1], calendar)
+        return f"estimated by {self.method.upper()}{components}, {span}"
 
     @property
     def basis(self) -> str:
