@@ -44,6 +44,8 @@ def read_bytes(path: Path, most: int = limits.FILE_BYTES) -> bytes:
     except FileNotFoundError:
         siblings = [p.name for p in path.parent.iterdir()] if path.parent.is_dir() else []
         raise InputError(f"{path}: no such file.{did_you_mean(path.name, siblings)}") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file in it.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
     if len(content) > most:
@@ -57,17 +59,24 @@ def read_text(path: Path, most: int = limits.FILE_BYTES) -> str:
     return decode(read_bytes(path, most), str(path))
 
 
-def decode(content: bytes, source: str) -> str:
+def decode(content: bytes, source: str, encoding: str = "") -> str:
     """Text with \\n line endings, from UTF-8, UTF-16, UTF-32, Windows-1256 or Windows-1252."""
-    encoding = _encoding(content)
+    encoding = encoding or _encoding(content)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
+        line = content[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
-            f"{source}: byte {error.start} is not valid {encoding}. Save the file again as UTF-8."
+            f"{source}, line {line}: a character is not valid {encoding}. Retype it, or save the file "
+            "again as UTF-8."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"{source}: '{encoding}' is not an encoding. Try utf-8, utf-16, cp1256 or cp1252."
         ) from None
     if "\0" in text:
-        raise InputError(f"{source}: this is not a text file.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{source}: this is not a text file; line {line} holds a NUL character.")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
@@ -82,15 +91,17 @@ def _encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        # Persian words are runs of high bytes; Western text has single accents among ASCII letters.
-        return (
-            "cp1256"
-            if re.search(rb"[\xc1-\xff][\x81\x8d\x8e\x90\x98\xc1-\xff]{2}", content)
-            else _western(content)
-        )
+        return _code_page(content[:1_000_000])
     return "utf-8"
 
 
-def _western(content: bytes) -> str:
-    undefined_in_1252 = re.search(rb"[\x81\x8d\x8f\x90\x9d]", content)
-    return "cp1256" if undefined_in_1252 else "cp1252"
+def _code_page(content: bytes) -> str:
+    # UTF-8 with a stray byte, read as a code page, would garble every other letter.
+    lenient = content.decode("utf-8", "replace")
+    broken = lenient.count("\ufffd")
+    if len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * broken > 0:
+        return "utf-8"
+    # Persian words are runs of high bytes; Western text has single accents among ASCII letters.
+    letter = rb"[\x81\x8d\x8e\x90\x98\xc1-\xff]"
+    persian = rb"%b{3}|(?<![A-Za-z])%b{2}(?![A-Za-z])|[\x81\x8d\x8f\x90\x9d]" % (letter, letter)
+    return "cp1256" if re.search(persian, content) else "cp1252"

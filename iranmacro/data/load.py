@@ -6,30 +6,43 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from iranmacro import bundled
 from iranmacro.data.databank import Databank
-from iranmacro.errors import InputError
-from iranmacro.files import read_text
+from iranmacro.data.readers.merge import merge
+from iranmacro.data.readers.provenance import find_marks
+from iranmacro.data.readers.sheets import find_tables
+from iranmacro.data.readers.source import parse_source
+from iranmacro.data.readers.table import read_table
+from iranmacro.errors import InputError, Problems
 from iranmacro.language.model import Model
 
 DataLike: TypeAlias = Databank | pd.DataFrame | str | Path | Sequence[str | Path]
 
 
 def load_data(data: DataLike) -> Databank:
-    """A databank from a frame, a file or several files."""
-    import io
+    """A databank from a frame, a file or several files.
 
+    A file is named as FILE, FILE#SHEET or FILE#key=value&key=value; docs/data-files.md lists the hints.
+    """
     if isinstance(data, Databank):
         return data
     if isinstance(data, pd.DataFrame):
         return Databank.from_frame(data)
-    path = Path(data if isinstance(data, str | Path) else data[0])
-    frame = pd.read_csv(io.StringIO(read_text(path)), index_col=0, float_precision="round_trip")
-    marks = path.with_name("provenance.csv")
-    provenance = None
-    if path.name == "databank.csv" and marks.exists():
-        provenance = pd.read_csv(io.StringIO(read_text(marks)), index_col=0)
-    return Databank.from_frame(frame, provenance, bundled.display_path(path))
+    files = [data] if isinstance(data, str | Path) else data
+    if (
+        not isinstance(files, Sequence)
+        or not files
+        or not all(isinstance(file, str | Path) for file in files)
+    ):
+        raise InputError("Give the data as a DataFrame, a Databank, a file's name or a list of files' names.")
+    problems, parts = Problems(), []
+    for file in files:
+        with problems:
+            for axis in find_tables(parse_source(file)):
+                with problems:
+                    values, source = read_table(axis), axis.grid.source
+                    parts.append((source, Databank(values, find_marks(source, values), axis.grid.name)))
+    problems.raise_any()
+    return merge(parts)
 
 
 def model_data(model: Model, data: DataLike | None = None) -> Databank:

@@ -1,0 +1,118 @@
+"""What kind of file it is, told by its content, and the sheets in it."""
+
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import PurePosixPath
+
+from iranmacro.data.readers.delimited import read_delimited
+from iranmacro.data.readers.grid import UNPACKED_BYTES, Cell, Grid, make_grid
+from iranmacro.data.readers.source import Source
+from iranmacro.errors import InputError
+from iranmacro.files import decode
+
+ARCHIVE_MEMBERS = 10_000
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".dta")
+_REFUSED = {
+    b"%PDF": "a PDF file. Copy its table into a spreadsheet",
+    b"New MicroTSP Workfile": "an EViews workfile. In EViews, save it as an Excel or CSV file",
+    b"EViews File": "an EViews workfile. In EViews, save it as an Excel or CSV file",
+    b"$FL2": "an SPSS file. Save it as Excel or CSV",
+    b"Rar!": "a RAR archive. Unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first, or, if it is an EViews workfile, save it as CSV",
+}
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A workbook's sheet, an archive's file, or with no title the whole of a plain file."""
+
+    title: str
+    load: Callable[[Source, str], Grid]
+    hidden: bool = False
+
+
+def sheets_in(content: bytes, name: str, room: list[int] | None = None) -> Iterator[Sheet]:
+    """`room` holds the bytes that may still be unpacked, and is given only inside an archive."""
+    for start, what in _REFUSED.items():
+        if content.startswith(start):
+            raise InputError(f"{name} is {what}.")
+    if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        yield from _zipped(content, name, room)
+    elif content.startswith(b"\xd0\xcf\x11\xe0"):
+        yield from _workbook(content, name, {})
+    elif _STATA.match(content):
+        from iranmacro.data.readers.workbooks import stata_rows
+
+        yield Sheet("", partial(_grid, partial(stata_rows, name, content)))
+    else:
+        yield Sheet("", partial(_text, content))
+
+
+def _grid(rows: Callable[[], list[list[Cell]]], source: Source, name: str) -> Grid:
+    return make_grid(source, name, rows())
+
+
+def _text(content: bytes, source: Source, name: str) -> Grid:
+    text = decode(content, name, source.hint("encoding"))
+    head = text[:2000].lstrip().lower()
+    if not head and not text.strip():
+        raise InputError(f"{name} is empty. Download or save it again.")
+    if head.startswith("<") and re.search(r"<table\b", text, re.IGNORECASE) and "<workbook" not in head:
+        from iranmacro.data.readers.webpage import page_rows
+
+        return make_grid(source, name, page_rows(text, name))
+    if head.startswith(("<?xml", "<!doctype", "<html", '{"', "[{", "{\n", "[\n")):
+        kind = "XML or a web page with no table" if head[0] == "<" else "JSON"
+        raise InputError(f"{name} is {kind}. Download or save the data as xlsx or CSV.")
+    return read_delimited(text, source, name)
+
+
+def _workbook(content: bytes, name: str, members: dict[str, bytes]) -> Iterator[Sheet]:
+    from iranmacro.data.readers.workbooks import workbook_sheets
+
+    for title, hidden, rows in workbook_sheets(name, content, members):
+        yield Sheet(title, partial(_grid, rows), hidden)
+
+
+def _zipped(content: bytes, name: str, room: list[int] | None) -> Iterator[Sheet]:
+    import zipfile
+
+    from iranmacro.data.readers.workbooks import damage_reported
+
+    nested, room = room is not None, room or [UNPACKED_BYTES]
+    with damage_reported(name, "workbook or zip archive"), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        paths = {entry.filename.replace("\\", "/").lower(): entry for entry in archive.infolist()}
+        if "xl/workbook.bin" in paths:
+            raise InputError(f"{name} is a binary workbook (xlsb). Save it as xlsx.")
+        is_workbook = "xl/workbook.xml" in paths or "content.xml" in paths
+        suffixes = (".xml", ".rels", "mimetype") if is_workbook else () if nested else _DATA_SUFFIXES
+        wanted = [
+            entry
+            for path, entry in paths.items()
+            if path.endswith(suffixes) and not path.startswith("__macosx")
+        ]
+        room[0] -= sum(entry.file_size for entry in wanted)
+        if room[0] < 0 or len(paths) > ARCHIVE_MEMBERS:
+            raise InputError(
+                f"{name} unpacks to more than the limit of {UNPACKED_BYTES // 1_000_000} MB or "
+                f"{ARCHIVE_MEMBERS:,} files. Copy the table to a file of its own."
+            )
+        members = {}
+        for entry in wanted:
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError(f"{name} is compressed in an unusual way. Unpack it first.")
+            with archive.open(entry) as member:
+                members[entry.filename] = member.read(entry.file_size)
+    if is_workbook:
+        yield from _workbook(content, name, members)
+        return
+    if not members:
+        raise InputError(f"{name} holds no file ending in {', '.join(_DATA_SUFFIXES)}.")
+    for path, member_content in members.items():
+        for sheet in sheets_in(member_content, f"{name}#{path}", room):
+            yield replace(sheet, title=str(PurePosixPath(path, sheet.title)))

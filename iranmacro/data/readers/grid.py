@@ -1,0 +1,130 @@
+"""A rectangle of cells that knows each cell's address in the user's file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import TypeAlias
+
+from iranmacro.data.readers.source import Source
+from iranmacro.errors import InputError
+
+CELLS = 10_000_000
+UNPACKED_BYTES = 300_000_000
+
+# A blank cell is ''. Text has no spaces round it.
+Cell: TypeAlias = str | float | date
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A grid that is `flipped` has the file's rows as its columns, so that periods always run down."""
+
+    source: Source
+    name: str
+    rows: Sequence[Sequence[Cell]]
+    separator: str = ""
+    lengths: Sequence[int] = ()  # of the lines of a text file, in cells
+    flipped: bool = False
+
+    @cached_property
+    def columns(self) -> Sequence[Sequence[Cell]]:
+        return list(zip(*self.rows, strict=True))
+
+    def flip(self) -> Grid:
+        flipped = replace(self, rows=self.columns, flipped=not self.flipped)
+        flipped.__dict__["columns"] = self.rows
+        return flipped
+
+    def row_id(self, row: int) -> str:
+        return letters(row) if self.flipped else str(row + 1)
+
+    def column_id(self, column: int) -> str:
+        return str(column + 1) if self.flipped else letters(column)
+
+    def row_name(self, row: int) -> str:
+        return f"{'column' if self.flipped else 'row'} {self.row_id(row)}"
+
+    def column_name(self, column: int) -> str:
+        return f"{'row' if self.flipped else 'column'} {self.column_id(column)}"
+
+    def address(self, row: int, column: int) -> str:
+        row, column = (column, row) if self.flipped else (row, column)
+        return f"{letters(column)}{row + 1}"
+
+    def at(self, row: int, column: int) -> str:
+        return f"{self.name}, cell {self.address(row, column)}"
+
+    def quote(self, row: int, column: int) -> str:
+        return f"'{shown(self.rows[row][column])}'"
+
+    def with_hint(self, **hints: str) -> str:
+        return self.source.spelt_with(**hints)
+
+
+def make_grid(source: Source, name: str, rows: list[list[Cell]], separator: str = "") -> Grid:
+    """Pad the rows to one width, and blank whatever the hints `range` and `skip` leave out."""
+    lengths = [len(row) for row in rows]
+    width = max(lengths, default=0)
+    check_size(name, len(rows), width)
+    for row in rows:
+        row += [""] * (width - len(row))
+    if source.hint("range") or source.hint("skip"):
+        kept_rows, kept_columns = _kept(source, len(rows), width)
+        rows = [
+            [cell if r in kept_rows and c in kept_columns else "" for c, cell in enumerate(row)]
+            for r, row in enumerate(rows)
+        ]
+    return Grid(source, name, rows, separator, lengths if separator and not source.hint("range") else ())
+
+
+def check_size(name: str, height: int, width: int) -> None:
+    if height * width > CELLS:
+        raise InputError(
+            f"{name}: {height:,} rows by {width:,} columns is past the limit of {CELLS:,} cells. "
+            "Delete stray cells far from the table, or keep only the series you need."
+        )
+
+
+def _kept(source: Source, height: int, width: int) -> tuple[set[int], set[int]]:
+    rows, columns = range(height), range(width)
+    if text := source.hint("range"):
+        corners = re.fullmatch(
+            r"([A-Z]{1,4})([1-9]\d{0,7}):([A-Z]{1,4})([1-9]\d{0,7})", text.replace("$", "")
+        )
+        if not corners:
+            raise InputError(f"{source.path}: '{text}' is not a range of cells. Write range=A3:F40.")
+        rows = rows[position(corners[2]) : position(corners[4]) + 1]
+        columns = columns[position(corners[1]) : position(corners[3]) + 1]
+    kept = set(rows), set(columns)
+    for item in filter(None, source.hint("skip").replace(" ", "").split(",")):
+        if not re.fullmatch(r"[A-Z]{1,4}([-:][A-Z]{1,4})?|[1-9]\d{0,7}([-:][1-9]\d{0,7})?", item):
+            raise InputError(
+                f"{source.path}: '{item}' is not a row's number or a column's letter. Write skip=7,D or skip=7-9."
+            )
+        ends = sorted(position(end) for end in re.split("[-:]", item))
+        kept[item[0].isalpha()].difference_update(range(ends[0], min(ends[-1] + 1, max(height, width))))
+    return kept
+
+
+def letters(column: int) -> str:
+    return (letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def position(name: str) -> int:
+    """From zero, the row with this number or the column with these letters."""
+    if name.isdecimal():
+        return int(name) - 1
+    return sum((ord(letter) - 64) * 26**power for power, letter in enumerate(reversed(name))) - 1
+
+
+def as_text(cell: Cell) -> str:
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)
+
+
+def shown(cell: Cell) -> str:
+    text = " ".join(as_text(cell)[:200].split())
+    return text if len(text) <= 40 else text[:37] + "..."

@@ -1,0 +1,126 @@
+"""Which cells name the series, among titles, group headings, labels and units."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from iranmacro.data.readers import words
+from iranmacro.data.readers.axis import Axis
+from iranmacro.data.readers.grid import Cell, as_text, position
+from iranmacro.data.readers.numbers import is_text
+from iranmacro.errors import InputError
+from iranmacro.script import INVISIBLE, name_key
+
+_DROPPED = dict.fromkeys(map(ord, INVISIBLE.replace("\u200c", "")))
+_CODED = re.compile(r".+\[([A-Z]{2,3}(?:\.[A-Z0-9_]+)+)\]")
+_CODE = re.compile(r"[A-Za-z_][\w.$]*", re.ASCII)
+_MOST_ROWS = 30
+
+
+def series_name(cell: Cell) -> str:
+    """A heading as the user wrote it, less stray spaces and direction marks."""
+    if isinstance(cell, str) and _CODE.fullmatch(cell):
+        return cell
+    text = " ".join(unicodedata.normalize("NFC", as_text(cell)).translate(_DROPPED).split())
+    if coded := _CODED.fullmatch(text):  # the World Bank's DataBank writes 'Label [CODE]'
+        return coded[1]
+    # Our own output guards a name that a spreadsheet would take for a formula.
+    return re.sub(r"^'(?=[=+\-@])", "", text) if name_key(text) else ""
+
+
+def row_role(axis: Axis, row: int) -> str:
+    """What the cell in line with the periods says of a row of headings."""
+    cells = axis.grid.rows[row]
+    beside = [axis.column] if axis.part_column is None else [axis.column, axis.part_column]
+    return next(filter(None, (words.role(cells[column]) for column in beside)), "")
+
+
+def heading_rows(axis: Axis) -> list[int]:
+    """The rows that may hold names: those just above the periods, or on either side of a row of periods."""
+    grid, first, last = axis.grid, min(axis.labels), max(axis.labels)
+    if grid.flipped:
+        return [*range(first)[:_MOST_ROWS], *range(last + 1, len(grid.rows))[:_MOST_ROWS]]
+    rows: list[int] = []
+    for row in reversed(range(first)):
+        if any(grid.rows[row]):
+            rows.append(row)
+        elif axis.heading in rows or (axis.heading is None and any(_has_names(axis, r) for r in rows)):
+            break
+        if len(rows) == _MOST_ROWS:
+            break
+    return rows[::-1]
+
+
+def _has_names(axis: Axis, row: int) -> bool:
+    return any(is_text(cell) for column, cell in enumerate(axis.grid.rows[row]) if column != axis.column)
+
+
+def find_names(axis: Axis, columns: Sequence[int], filled: Sequence[int]) -> tuple[list[int], dict[int, str]]:
+    """The rows that the names come from, and the name of each column that has one.
+
+    `filled` are the columns that have anything beside a period.
+    """
+    grid = axis.grid
+    if stated := grid.source.hint("names"):
+        pattern = r"[A-Z]{1,4}" if grid.flipped else r"[1-9]\d{0,7}"
+        items = re.split(r"\s*[+,]\s*", stated)
+        if not all(re.fullmatch(pattern, item) and position(item) < len(grid.rows) for item in items):
+            example = "a column: names=A, or names=A+B" if grid.flipped else "a row: names=1, or names=1+2"
+            raise InputError(
+                f"{grid.name}: with the periods in {grid.column_name(axis.column)}, name {example}."
+            )
+        rows = [position(item) for item in items]
+        return rows, _joined(axis, rows, columns)
+
+    def texts(row: int) -> list[Cell]:
+        return [cell for column in filled[:200] or columns[:200] if (cell := grid.rows[row][column]) != ""]
+
+    rows = [row for row in heading_rows(axis) if 2 * sum(map(is_text, texts(row))) > len(texts(row))]
+    if axis.heading is not None and not grid.flipped and not rows:
+        rows = [axis.heading]
+    for role in ("code", "name"):
+        if stated_rows := [row for row in rows if row_role(axis, row) == role]:
+            return stated_rows[:1], _joined(axis, stated_rows[:1], columns)
+    rows = [
+        row
+        for row in rows
+        if row == axis.heading
+        or not (
+            row_role(axis, row) in ("unit", "note", "country")
+            or (not row_role(axis, row) and 2 * sum(map(words.is_unit, texts(row))) > len(texts(row)))
+        )
+    ] or [row for row in rows if row_role(axis, row) != "unit"][:1]
+    if len(rows) < 2:
+        return rows, _joined(axis, rows, columns)
+    named = [column for column in filled or columns if any(grid.rows[row][column] != "" for row in rows)]
+    whole = [row for row in rows if _distinct([series_name(grid.rows[row][column]) for column in named])]
+    if whole:
+        codes = [row for row in whole if all(_CODE.fullmatch(as_text(cell)) for cell in texts(row))]
+        best = [axis.heading] if axis.heading in whole else codes or whole
+        chosen = [best[0 if grid.flipped else -1] or 0]
+        return chosen, _joined(axis, chosen, columns)
+    lowest = {
+        column: next(filter(None, (series_name(grid.rows[row][column]) for row in reversed(rows))), "")
+        for column in columns
+    }
+    if _distinct([lowest[column] for column in named]):
+        return rows, {column: name for column, name in lowest.items() if name}
+    return rows[-2:], _joined(axis, rows[-2:], columns)
+
+
+def _distinct(names: list[str]) -> bool:
+    return all(names) and len(set(map(name_key, names))) == len(names)
+
+
+def _joined(axis: Axis, rows: Sequence[int], columns: Sequence[int]) -> dict[int, str]:
+    """Names made of these rows' cells. A group's heading runs on over the blanks after it."""
+    names: dict[int, str] = {}
+    if not rows:
+        return names
+    groups = [""] * (len(rows) - 1)
+    for column in columns:
+        *above, name = (series_name(axis.grid.rows[row][column]) for row in rows)
+        if name or any(above):
+            groups = [own or group for own, group in zip(above, groups, strict=True)]
+            names[column] = " ".join(filter(None, [*groups, name]))
+    return names

@@ -1,0 +1,143 @@
+"""Whatever lies outside the table that was read is refused or named, if it might be data."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from iranmacro.data.readers import words
+from iranmacro.data.readers.axis import Axis
+from iranmacro.data.readers.grid import Cell, as_text
+from iranmacro.data.readers.headings import row_role
+from iranmacro.data.readers.labels import read_label
+from iranmacro.data.readers.numbers import is_number, is_text
+from iranmacro.errors import InputError, Problems, listing
+from iranmacro.notices import notify
+from iranmacro.script import plain
+
+
+def check_line_lengths(axis: Axis, name_rows: Sequence[int], columns: Sequence[int]) -> None:
+    """In a text file, a separator too many or too few shifts figures to the wrong series or period."""
+    grid = axis.grid
+    if not grid.lengths or not name_rows:
+        return
+    heads, lines = ([axis.column], columns) if grid.flipped else (name_rows, list(axis.labels))
+    cells = grid.columns if grid.flipped else grid.rows
+    width = max(grid.lengths[head] for head in heads)
+    if all(grid.lengths[line] == width for line in lines):
+        return
+    lines = [
+        line
+        for line in lines
+        if sum(cell != "" for cell in cells[line]) > 1 and any(map(is_number, cells[line]))
+    ]
+    even = len({grid.lengths[line] for line in lines}) == 1
+    named = max(place + 1 for head in heads for place, cell in enumerate(cells[head]) if cell != "")
+    long = [line for line in lines if grid.lengths[line] > width and (not even or any(cells[line][width:]))]
+    short = [line for line in lines if grid.lengths[line] < named]
+    if wrong := long or (short if grid.separator == " " else []):
+        advice = (
+            "Write NA for a missing figure, and no spaces within names."
+            if grid.separator == " "
+            else 'Put a number that holds a comma in quotes ("1,234"), or add the heading that is lacking.'
+        )
+        raise InputError(
+            *(
+                f"{grid.name}, row {line + 1}: {grid.lengths[line]} cells under {width} headings. {advice}"
+                for line in wrong[:5]
+            )
+        )
+    if short:
+        notify(
+            f"{grid.name}: fewer cells than headings in row {listing([line + 1 for line in short])}. "
+            "The last ones are read as missing; check that no separator was lost."
+        )
+
+
+def check_other_rows(axis: Axis, name_rows: Sequence[int], columns: Sequence[int]) -> None:
+    """The rows that have no period, seen in the `columns` that were read."""
+    grid, first, last = axis.grid, min(axis.labels), max(axis.labels)
+    problems, left_out = Problems(), []
+    for row, cells in enumerate(grid.rows):
+        if row in axis.labels or row in name_rows or cells.count("") == len(cells):
+            continue
+        label, inside = cells[axis.column], first < row < last
+        held = [cells[column] for column in columns if cells[column] != ""]
+        numbers = [cell for cell in held if is_number(cell)]
+        if row < min(name_rows) and not grid.flipped:
+            if len(numbers) > 1:
+                left_out.append(row)
+        elif numbers and not (row_role(axis, row) not in ("", *words.PERIOD_ROLES) or is_counter(held)):
+            if not words.is_summary(label) and (inside or _like_a_period(label)):
+                what = (
+                    f"{grid.quote(row, axis.column)} is not a period"
+                    if label != ""
+                    else "the period is blank"
+                )
+                problems.add(
+                    f"{grid.at(row, axis.column)}: {what}, but {grid.row_name(row)} has figures. Write 1997, 1376, "
+                    f"1997Q2 or 1997M03, or leave it out with {grid.with_hint(skip=grid.row_id(row))}."
+                )
+            left_out.append(row)
+        elif inside and not any(list(cells) == list(grid.rows[above]) for above in range(first)[-5:]):
+            if any(map(is_text, held)):
+                problems.add(
+                    f"{grid.name}, {grid.row_name(row)}: new headings or units among the periods. If a second table "
+                    f"starts here, read each by itself, as in {grid.with_hint(range=_range_before(axis, row))}. "
+                    f"If not, give {grid.with_hint(skip=grid.row_id(row))}."
+                )
+            if label != "" or numbers:
+                left_out.append(row)
+    problems.raise_any()
+    if left_out:
+        named = [
+            grid.row_name(row)
+            + (f" ({grid.quote(row, axis.column)})" if grid.rows[row][axis.column] != "" else "")
+            for row in left_out
+        ]
+        notify(f"{grid.name}: left out, for want of a period: {listing(named, 5)}.")
+
+
+def _like_a_period(label: Cell) -> bool:
+    return bool(re.search(r"\d.?\d", plain(as_text(label)))) and len(as_text(label)) < 30
+
+
+def _range_before(axis: Axis, row: int) -> str:
+    return f"A1:{axis.grid.address(row - 1, len(axis.grid.columns) - 1)}"
+
+
+def is_counter(cells: Sequence[Cell]) -> bool:
+    """0, 1, 2 or (1), (2), (3): the numbering of rows or columns."""
+    texts = [plain(as_text(cell)).strip("()") for cell in cells if cell != ""]
+    counts = ([str(start + n) for n in range(len(texts))] for start in (0, 1))
+    return len(texts) > 1 and texts in counts
+
+
+def repeats_periods(axis: Axis, rows: Collection[int], column: int, name: str) -> bool:
+    """Whether a column gives the same periods again, say in the other calendar. Other periods are refused."""
+    grid, cells = axis.grid, axis.grid.columns[column]
+    own = as_text(grid.columns[axis.column][axis.heading]) if axis.heading is not None else ""
+    corner = any(name == as_text(cell) for cell in grid.columns[axis.column][: min(axis.labels)])
+    if name and not corner and words.role(name) not in words.PERIOD_ROLES:
+        return False
+    labels = {row: read_label(cells[row]) for row in rows if cells[row] != ""}
+    years = {row: label.year for row, label in labels.items() if label and label.year > 100}
+    if not years or len(years) < len(labels) or (not name and len(years) < 2):
+        return False
+    for row, year in years.items():
+        mine = axis.labels[row]
+        gap = _gregorian(year) - _gregorian(mine.year)
+        # A year of one calendar overlaps two of the other.
+        if mine.year > 100 and abs(gap) > ((year < 1600) != (mine.year < 1600)):
+            if not name or own == "period":
+                return False
+            before = len(grid.rows) - 1, max(column, axis.column) - 1
+            raise InputError(
+                f"{grid.at(row, column)}: {grid.quote(row, column)} is another period than "
+                f"{grid.quote(row, axis.column)} in {grid.address(row, axis.column)}. If these are two tables, read "
+                f"each by itself, as in {grid.with_hint(range='A1:' + grid.address(*before))}. If not, give "
+                f"{grid.with_hint(skip=grid.column_id(column))}."
+            )
+    return True
+
+
+def _gregorian(year: int) -> int:
+    return year + 621 if year < 1600 else year

@@ -1,0 +1,88 @@
+"""Several databanks as one. Figures that disagree are refused unless a file is told to override."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from iranmacro import limits
+from iranmacro.data.databank import KINDS, Databank
+from iranmacro.data.periods import FREQUENCY_NAMES, format_period, format_periods, frequency
+from iranmacro.data.readers.grid import check_size
+from iranmacro.data.readers.source import Source
+from iranmacro.errors import MOST_PROBLEMS_SHOWN, InputError, Problems, listing
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+# A spreadsheet keeps fifteen digits, so a copy may differ from its original in the last of ours.
+_SAME = 1e-13
+
+
+def merge(parts: Sequence[tuple[Source, Databank]]) -> Databank:
+    banks = [bank for _, bank in parts]
+    if len(banks) == 1:
+        return banks[0]
+    title = " + ".join(dict.fromkeys(bank.source for bank in banks))
+    index = _periods(banks, title)
+    names: dict[str, str] = {}
+    for bank in banks:
+        for name in bank.values.columns:
+            names.setdefault(name_key(name), name)
+    check_size(title, len(index), len(names))
+    place, spelling = {key: number for number, key in enumerate(names)}, list(names.values())
+    values = np.full((len(index), len(names)), np.nan)
+    owner = np.zeros(values.shape, np.int32)
+    kinds = np.zeros(values.shape, np.int8)
+    problems = Problems()
+    for number, (source, bank) in enumerate(parts):
+        start = bank.values.index[0].ordinal - index[0].ordinal
+        columns = [place[name_key(name)] for name in bank.values.columns]
+        block = (slice(start, start + len(bank.values)), columns)
+        old, new = values[block], bank.values.to_numpy()
+        same = np.isclose(old, new, rtol=_SAME, atol=0)
+        differs = ~np.isnan(old) & ~np.isnan(new) & ~same
+        disputed = np.flatnonzero(differs.any(axis=0))
+        if source.hint("override") != "yes":
+            for c in disputed[: MOST_PROBLEMS_SHOWN + 1]:
+                rows = np.flatnonzero(differs[:, c])
+                problems.add(
+                    f"{spelling[columns[c]]} differs in {format_periods(bank.values.index[rows])}: for "
+                    f"{format_period(bank.values.index[rows[0]])}, {banks[owner[start + rows[0], columns[c]]].source} "
+                    f"has {old[rows[0], c]:.15g} and {bank.source} has {new[rows[0], c]:.15g}. Remove one, or let the "
+                    f"later file win: {source.spelt_with(override='yes')}."
+                )
+        elif len(disputed):
+            replaced = listing([spelling[columns[c]] for c in disputed])
+            notify(f"{bank.source} overrides {differs.sum():,} earlier figures, of {replaced}.")
+        taken = ~np.isnan(new) & ~same
+        marks = np.zeros(new.shape, np.int8)
+        for rank, kind in enumerate(KINDS if bank.marks is not None else ()):
+            marks[bank.provenance.to_numpy() == kind] = rank
+        # A copy of a reconstructed figure is still reconstructed.
+        kinds[block] = np.where(taken, marks, np.maximum(kinds[block], marks * same))
+        values[block], owner[block] = np.where(taken, new, old), np.where(taken, number, owner[block])
+    problems.raise_any()
+    provenance = None
+    if any(bank.marks is not None for bank in banks):
+        marked = np.where(np.isnan(values), "", np.array(KINDS, dtype=object)[kinds])
+        provenance = pd.DataFrame(marked, index, spelling, dtype=object)
+    return Databank(pd.DataFrame(values, index, spelling), provenance, title)
+
+
+def _periods(banks: list[Databank], title: str) -> pd.PeriodIndex:
+    kinds = {FREQUENCY_NAMES[frequency(bank.values.index)]: bank.source for bank in reversed(banks)}
+    if len(kinds) > 1:
+        raise InputError(
+            " and ".join(f"{source} is {kind}" for kind, source in reversed(kinds.items()))
+            + ". Data of different frequencies cannot be merged: convert one first."
+        )
+    first, last = min(bank.values.index[0] for bank in banks), max(bank.values.index[-1] for bank in banks)
+    if last.ordinal - first.ordinal >= limits.PERIODS:
+        raise InputError(f"{title}: together they span more than the limit of {limits.PERIODS:,} periods.")
+    index = pd.period_range(first, last, name="period")
+    covered = np.zeros(len(index), bool)
+    for bank in banks:
+        covered[bank.values.index.asi8 - first.ordinal] = True
+    if not covered.all():
+        notify(f"{title}: no file covers {format_periods(index[~covered])}.")
+    return index

@@ -1,0 +1,252 @@
+"""Cells to numbers. Whether a mark is decimal or separates thousands is settled on evidence, or asked."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from iranmacro.data.readers.grid import Cell, Grid
+from iranmacro.errors import InputError, Problems
+from iranmacro.notices import notify
+from iranmacro.script import name_key, plain
+
+UNCALCULATED = "a formula with no saved value"
+
+_MISSING = re.compile(
+    r"[-.…—―_·•*]*|#?N[./]?A\.?|N\.?D\.?|NAN|NULL|NONE|<NA>|MISSING|ناموجود|نامشخص|موجودنیست"
+)
+# Missing too, but worth a notice: a spreadsheet's errors, and 000, which Iranian tables print for "not available".
+_DOUBTFUL = re.compile(r"#(?:DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?|000")
+_PLAIN_CHARACTERS = b"0123456789.eE+-|"
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,/]\d{3}")
+_SURE_POINT = re.compile(r"\.(?!\d{3}\|)|\d{4}\.|[|+-]0?\.")
+_MARKS = str.maketrans({"،": ",", "’": "٬", "'": "٬", " ": "٬", "\u2009": "٬", "٪": "%", "ـ": "-"})
+_FOOTNOTE = "*†‡▲□■ "
+_NUMBER = re.compile(r"([\d.,/٫٬]+)([eE][-+]?\d{1,3})?", re.ASCII)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,/٬])\d{3}(?:\1\d{3})*")
+
+# What one sure use of a mark tells of the file: True where a mark is decimal.
+_AS_DECIMAL = {
+    ".": {".": True, ",": False},
+    ",": {",": True, ".": False},
+    "/": {"/": True, ",": False},
+    "٫": {",": False},
+}
+_AS_THOUSANDS = {".": {".": False, ",": True}, ",": {",": False, ".": True}, "/": {"/": False}}
+_MARK_NAMES = {".": "point", ",": "comma", "/": "slash"}
+
+
+class Reading(NamedTuple):
+    """With `mark`, the value is `value` if that mark is decimal and `grouped` if it is not."""
+
+    value: float
+    evidence: Mapping[str, bool] = {}
+    mark: str = ""
+    grouped: float = math.nan
+
+
+def is_missing(cell: Cell) -> bool:
+    return cell == "" or (isinstance(cell, str) and bool(_MISSING.fullmatch(name_key(cell))))
+
+
+def is_number(cell: Cell) -> bool:
+    return cell != "" and read_number(cell) is not None
+
+
+def is_text(cell: Cell) -> bool:
+    return not is_missing(cell) and not is_number(cell)
+
+
+def read_number(cell: Cell) -> Reading | None:
+    if not isinstance(cell, str):
+        return Reading(cell) if isinstance(cell, float) and math.isfinite(cell) else None
+    if len(cell) > 400:
+        return None
+    text = plain(cell).strip(_FOOTNOTE).removeprefix("'").translate(_MARKS)
+    text, sign = text.replace("%", "", 1) if "%" in text[:1] + text[-2:] else text, 1
+    if text[:1] + text[-1:] in ("()", ")("):
+        text, sign = text[1:-1].removeprefix("-"), -1
+    elif text.startswith("-") or text.endswith("-"):
+        text, sign = text[1:] if text[0] == "-" else text[:-1], -1
+    match = _NUMBER.fullmatch((text.removeprefix("+") if sign > 0 else text).strip("٬"))
+    if not match:
+        return None
+    digits, exponent = match[1], match[2] or ""
+    bare = re.sub(r"\D", "", digits)
+    if not bare:
+        return None
+    if not exponent and _EITHER_WAY.fullmatch(digits):
+        return Reading(sign * float(f"{bare[:-3]}.{bare[-3:]}"), {}, digits[-4], sign * float(bare))
+    if bare == digits:
+        number, evidence = digits, {}
+    elif not exponent and (grouped := _GROUPED.fullmatch(digits)):
+        number, evidence = bare, _AS_THOUSANDS.get(grouped[1], {})
+    else:
+        mark = digits.rstrip("0123456789")[-1]
+        whole, _, fraction = digits.rpartition(mark)
+        grouped = _GROUPED.fullmatch(whole)
+        if mark == "٬" or mark in whole or not (grouped or whole.isdigit() or not whole):
+            return None
+        if mark != "." and not (whole and fraction):
+            return None
+        number = f"{bare[: len(bare) - len(fraction)]}.{fraction}"
+        evidence = _AS_DECIMAL[mark] | ({grouped[1]: False} if grouped else {})
+    value = sign * float(number + exponent)
+    return Reading(value, evidence) if math.isfinite(value) else None
+
+
+@dataclass
+class Column:
+    """One column's values. `text` lists the rows that hold neither a number nor a sign for missing."""
+
+    values: list[float]
+    text: list[int] = field(default_factory=list)
+    unsure: dict[int, Reading] = field(default_factory=dict)  # by place in `values`
+    evidence: dict[tuple[str, bool], int] = field(default_factory=dict)  # the first row that gives each
+    doubtful: list[int] = field(default_factory=list)
+    percent: int | None = None
+
+    @property
+    def has_numbers(self) -> bool:
+        return any(value == value for value in self.values)
+
+
+def read_column(grid: Grid, rows: Sequence[int], cells: Sequence[Cell]) -> Column:
+    extra = (
+        {name_key(word) for word in grid.source.hint("missing").split(",")} if grid.source.hints else set()
+    )
+    if not any(extra) and (quick := _plain_column(rows, cells)):
+        return quick
+    column = Column([math.nan] * len(cells))
+    for place, (row, cell) in enumerate(zip(rows, cells, strict=True)):
+        key = name_key(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
+        if key in extra or _MISSING.fullmatch(key):
+            continue
+        if _DOUBTFUL.fullmatch(key):
+            column.doubtful.append(row)
+        elif (reading := read_number(cell)) is None:
+            column.text.append(row)
+        else:
+            column.values[place] = reading.value
+            if reading.mark:
+                column.unsure[place] = reading
+            for fact in reading.evidence.items():
+                column.evidence.setdefault(fact, row)
+            if column.percent is None and ("%" in key or "٪" in key):
+                column.percent = row
+    return column
+
+
+def _plain_column(rows: Sequence[int], cells: Sequence[Cell]) -> Column | None:
+    """The quick way, for text that Python reads as it stands and whose points are surely decimal."""
+    try:
+        joined = f"|{'|'.join(cells)}|"  # type: ignore[arg-type]
+        if joined.encode().translate(None, _PLAIN_CHARACTERS) or "|000|" in joined:
+            return None
+        values = [float(cell or "nan") for cell in cells] if "||" in joined else list(map(float, cells))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return None
+    if ("e" in joined or "E" in joined or len(joined) > 25 * len(cells)) and any(map(math.isinf, values)):
+        return None
+    if "." not in joined:
+        return Column(values)
+    if sure := _SURE_POINT.search(joined):
+        row = rows[joined.count("|", 0, sure.end() - 1) - 1]
+        return Column(values, evidence={(".", True): row, (",", False): row})
+    return None
+
+
+def settle(grid: Grid, rows: Sequence[int], columns: Mapping[int, Column]) -> None:
+    """Decide the unsure cells of these columns, and refuse the cells that are no numbers."""
+    problems = Problems()
+    known = {fact for column in columns.values() for fact in column.evidence}
+    stated = _AS_DECIMAL[{"point": ".", "comma": ","}[hint]] if (hint := grid.source.hint("decimal")) else {}
+    assumed: dict[str, bool] = {}
+    for c, column in columns.items():
+        problems.add(*(_not_a_number(grid, row, c) for row in column.text[:3]))
+        if len(column.text) > 3:
+            problems.add(
+                f"{grid.name}: {len(column.text) - 3} more in {grid.column_name(c)} are not numbers."
+            )
+        if clash := _clash(grid, c, column, stated):
+            problems.add(clash)
+            continue
+        for place, reading in column.unsure.items():
+            mark = reading.mark
+            decimal = stated.get(mark, _verdict(mark, column.evidence, known))
+            if decimal is None:
+                if mark not in assumed:
+                    assumed[mark] = True
+                    with problems:
+                        assumed[mark] = _assume(grid, rows[place], c, reading, (mark, True) in known)
+                decimal = assumed[mark]
+            column.values[place] = reading.value if decimal else reading.grouped
+    problems.raise_any()
+    if doubtful := [(row, c) for c, column in columns.items() for row in column.doubtful]:
+        more = f", as are {len(doubtful) - 1} more such cells" if len(doubtful) > 1 else ""
+        notify(f"{grid.at(*doubtful[0])}: {grid.quote(*doubtful[0])} is read as missing{more}.")
+    if percents := [(column.percent, c) for c, column in columns.items() if column.percent is not None]:
+        notify(
+            f"{grid.at(*percents[0])}: percentages such as {grid.quote(*percents[0])} are not divided by 100."
+        )
+
+
+def _verdict(mark: str, *evidence: Iterable[tuple[str, bool]]) -> bool | None:
+    for facts in evidence:
+        uses = [decimal for decimal in (True, False) if (mark, decimal) in facts]
+        if len(uses) == 1:
+            return uses[0]
+    return None
+
+
+def _assume(grid: Grid, row: int, column: int, reading: Reading, disputed: bool) -> bool:
+    """Whether the mark is decimal when no cell tells. A comma between cells suggests a decimal point."""
+    mark, persian = reading.mark, not str(grid.rows[row][column]).isascii()
+    either = (
+        f"{grid.at(row, column)}: {grid.quote(row, column)} could be {reading.value:g} or {reading.grouped:g}"
+    )
+    if mark == "/":
+        if disputed:
+            raise InputError(f"{either}, as slashes are used both ways. Remove the thousands separators.")
+        return True
+    if not disputed and grid.separator != ";" and (mark == "." or grid.separator == "," or persian):
+        if mark == "," or grid.separator != ",":
+            notify(
+                f"{either}; it is read as {reading.value if mark == '.' else reading.grouped:g}. Say which with "
+                f"{grid.with_hint(decimal='point')} or decimal=comma."
+            )
+        return mark == "."
+    raise InputError(
+        f"{either}, and the other cells do not tell which. Give the decimal mark: "
+        f"{grid.with_hint(decimal='point')} or {grid.with_hint(decimal='comma')}."
+    )
+
+
+def _clash(grid: Grid, c: int, column: Column, stated: Mapping[str, bool]) -> str:
+    for (mark, decimal), row in column.evidence.items():
+        if stated.get(mark, decimal) != decimal:
+            return (
+                f"{grid.at(row, c)}: {grid.quote(row, c)} does not fit decimal={grid.source.hint('decimal')}. "
+                "Correct the cell or the hint."
+            )
+        if (other := column.evidence.get((mark, not decimal))) is not None:
+            return (
+                f"{grid.at(other, c)}: {grid.quote(other, c)} and {grid.quote(row, c)} in {grid.address(row, c)} "
+                f"disagree on what a {_MARK_NAMES[mark]} means. Write the series with one decimal mark."
+            )
+    return ""
+
+
+def _not_a_number(grid: Grid, row: int, column: int) -> str:
+    cell, where = grid.rows[row][column], grid.at(row, column)
+    if cell == UNCALCULATED:
+        return f"{where} is {UNCALCULATED}. Open the workbook in a spreadsheet program and save it."
+    if not isinstance(cell, str | float):
+        return f"{where} is the date {cell}, not a number. A spreadsheet makes a date of 12/5: type 12.5."
+    word = isinstance(cell, str) and re.fullmatch(r"[^\d,&#\"\n]{1,20}", cell)
+    missing = f"read it as missing with {grid.with_hint(missing=str(cell))}, " if word else ""
+    return (
+        f"{where}: {grid.quote(row, column)} is not a number. Correct it, {missing}or leave out "
+        f"{grid.column_name(column)} with {grid.with_hint(skip=grid.column_id(column))}."
+    )

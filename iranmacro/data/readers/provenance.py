@@ -1,0 +1,140 @@
+"""The marks that go with a file of values, kept even when that file is edited, renamed or copied."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from iranmacro import bundled
+from iranmacro.data.databank import KINDS, OBSERVED
+from iranmacro.data.periods import frequency
+from iranmacro.data.readers.sheets import find_tables
+from iranmacro.data.readers.source import Source
+from iranmacro.data.readers.table import Table, read_table
+from iranmacro.errors import InputError, listing
+from iranmacro.files import recording_inputs
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+VALUES, MARKS = "databank.csv", "provenance.csv"
+# A copy that went through a spreadsheet's CSV keeps about nine digits.
+_COPIED = 1e-8
+_FEWEST_COPIED = 3
+
+
+def find_marks(source: Source, values: pd.DataFrame) -> pd.DataFrame | None:
+    path, stated = source.path, source.hint("provenance")
+    if stated.lower() == "none":
+        return None
+    if stated:
+        return _from_file(source, Path(stated), values)
+    own, common = path.with_name(f"{path.stem}.{MARKS}"), path.with_name(MARKS)
+    if own.is_file():
+        return _from_file(source, own, values)
+    if path.stem.lower() == Path(VALUES).stem and common.is_file():
+        return _from_file(source, common, values)
+    orphan = common.is_file() and not path.with_name(VALUES).exists()
+    if orphan and 2 * len(_shared_names(common, values)) > values.shape[1]:
+        notify(
+            f"{path} takes its marks from {common}, which has no {VALUES} beside it. If they do not belong "
+            f"together, give {source.spelt_with(provenance='none')}."
+        )
+        return _from_file(source, common, values)
+    if path.resolve().is_relative_to(bundled.DATA):
+        return None
+    for marks in (common, *sorted(bundled.DATA.glob(f"*/{MARKS}"))):
+        if marks.is_file() and marks.with_name(VALUES).is_file() and _shared_names(marks, values):
+            copied = _from_original(source, marks, values)
+            if copied is not None:
+                return copied
+    return None
+
+
+def _shared_names(marks: Path, values: pd.DataFrame) -> set[str]:
+    """By the first line alone, so that unrelated data cost next to nothing."""
+    try:
+        with marks.open("rb") as file:
+            line = file.readline(1_000_000).decode(errors="replace")
+    except OSError:
+        return set()
+    headings = line.replace(";", ",").replace('"', "").split(",")[1:]
+    return set(map(name_key, headings)) & set(map(name_key, values.columns.tolist()))
+
+
+def _read_marks(path: Path) -> pd.DataFrame:
+    """With the names' keys for columns."""
+    table = Table(find_tables(Source(path))[0])
+    grid, columns = table.grid, {}
+    for column, name in table.names.items():
+        cells = table.cells(column)
+        kinds = {cell: str(cell).lower() for cell in set(cells)}
+        for cell, kind in kinds.items():
+            if kind and kind not in KINDS:
+                row = table.rows[cells.index(cell)]
+                raise InputError(
+                    f"{grid.at(row, column)}: {grid.quote(row, column)} is not a mark. Write {', '.join(KINDS)} "
+                    "or nothing."
+                )
+        columns[name_key(name)] = [kinds[cell] for cell in cells]
+    index = pd.PeriodIndex.from_ordinals(list(table.ordinals.values()), freq=table.freq)
+    if index.has_duplicates:
+        raise InputError(f"{grid.name}: {index[index.duplicated()][0]} appears more than once. Remove one.")
+    return pd.DataFrame(np.array(list(columns.values()), dtype=object).T, index, list(columns), dtype=object)
+
+
+def _aligned(frame: pd.DataFrame, values: pd.DataFrame, blank: object) -> np.ndarray:
+    """The cells of `frame`, whose columns are keys, in the shape of `values`."""
+    padded = np.full((len(frame) + 1, frame.shape[1] + 1), blank, dtype=object if blank == "" else float)
+    padded[:-1, :-1] = frame.to_numpy()
+    columns = frame.columns.get_indexer([name_key(name) for name in values.columns.tolist()])
+    return padded[np.ix_(frame.index.get_indexer(values.index), columns)]
+
+
+def _as_frame(marks: np.ndarray, values: pd.DataFrame) -> pd.DataFrame:
+    marks[marks == ""] = OBSERVED
+    marks[np.isnan(values.to_numpy())] = ""
+    return pd.DataFrame(marks, values.index, values.columns, dtype=object)
+
+
+def _from_file(source: Source, path: Path, values: pd.DataFrame) -> pd.DataFrame:
+    try:
+        read = _read_marks(path)
+        if frequency(read.index) != frequency(values.index):
+            raise InputError(f"{path} has another frequency than {source.path}.")
+    except InputError as error:
+        raise InputError(
+            f"{error} To read the values without marks, give {source.spelt_with(provenance='none')}."
+        ) from None
+    marks = _aligned(read, values, "")
+    unmarked = (marks == "") & ~np.isnan(values.to_numpy())
+    if unmarked.any():
+        names = listing(values.columns[unmarked.any(axis=0)].tolist())
+        notify(
+            f"{source.path}: {unmarked.sum():,} figures of {names} have no mark in {path}, and count as observed."
+        )
+    return _as_frame(marks, values)
+
+
+def _from_original(source: Source, path: Path, values: pd.DataFrame) -> pd.DataFrame | None:
+    """The marks of the figures that are copies, to many digits, from the databank that `path` marks."""
+    try:
+        with recording_inputs():  # a look that finds nothing is no input of the run
+            original = read_table(find_tables(Source(path.with_name(VALUES)))[0]).rename(columns=name_key)
+            if frequency(original.index) != frequency(values.index):
+                return None
+            mine = values.to_numpy()
+            same = np.isclose(mine, _aligned(original, values, np.nan), rtol=_COPIED, atol=0)
+            # Round figures, such as a dummy's, agree by chance.
+            same &= (same & (mine != mine.round(2))).sum(axis=0) >= _FEWEST_COPIED
+            if not same.any():
+                return None
+            marks = np.where(same, _aligned(_read_marks(path), values, ""), "")
+    except InputError:
+        return None
+    if not (copied := (marks != "") & (marks != OBSERVED)).any():
+        return None
+    notify(
+        f"{source.path}: {copied.sum():,} figures are copies of ones that {bundled.display_path(path)} marks as not "
+        f"observed, and keep those marks. To drop them, give {source.spelt_with(provenance='none')}."
+    )
+    return _as_frame(marks, values)

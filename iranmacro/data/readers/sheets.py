@@ -1,0 +1,91 @@
+"""Which of a file's sheets to read."""
+
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from iranmacro import bundled
+from iranmacro.data.readers.axis import Axis, find_axis
+from iranmacro.data.readers.formats import Sheet, sheets_in
+from iranmacro.data.readers.grid import CELLS, Grid, shown
+from iranmacro.data.readers.numbers import is_number
+from iranmacro.data.readers.source import Source
+from iranmacro.errors import InputError, did_you_mean, listing
+from iranmacro.files import read_bytes
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+EVERY_SHEET = "*"
+
+
+def find_tables(source: Source) -> list[Axis]:
+    """The one sheet that has periods, the one named, or with sheet=* all that have them."""
+    name, asked = bundled.display_path(source.path), source.hint("sheet")
+    sheets = list(sheets_in(read_bytes(source.path), name))
+    if asked and asked != EVERY_SHEET:
+        sheets = [_named(sheets, asked, name)]
+    elif len(sheets) > 1:
+        # The World Bank describes its countries and indicators in sheets and files named Metadata.
+        sheets = [sheet for sheet in sheets if "metadata" not in sheet.title.lower()] or sheets
+    found: dict[str, Axis] = {}
+    passed_over, grids, cells = [], [], 0
+    for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
+        if sheet.hidden and found:
+            passed_over.append(f"{sheet.title} (hidden)")
+            continue
+        own = replace(source, hints={**source.hints, "sheet": sheet.title}) if len(sheets) > 1 else source
+        grid = sheet.load(
+            own, f"{name}#{sheet.title}" if sheet.title and (asked or len(sheets) > 1) else name
+        )
+        grids.append(grid)
+        if len(sheets) > 1 and (cells := cells + len(grid.rows) * len(grid.columns)) > CELLS:
+            raise InputError(
+                f"{name}: its sheets are past the limit of {CELLS:,} cells. Name one: {own.spelt_with()}."
+            )
+        if axis := find_axis(grid):
+            found[sheet.title] = axis
+        elif sum(is_number(cell) for row in grid.rows[:200] for cell in row[:50]) > 3:
+            passed_over.append(f"{sheet.title} (no periods found)")
+    if not found:
+        raise InputError(_no_periods(grids, name))
+    if len(found) > 1 and not asked:
+        raise InputError(
+            f"{name} has data in several sheets: {listing(list(found), 20)}. Name one, as in "
+            f"{source.spelt_with(sheet=next(iter(found)))}, or merge them all with {source.spelt_with(sheet='*')}."
+        )
+    if passed_over:
+        notify(f"{name}: did not read the sheet {listing(passed_over)}.")
+    return list(found.values())
+
+
+def _named(sheets: list[Sheet], asked: str, name: str) -> Sheet:
+    titles = [sheet.title for sheet in sheets]
+    if not any(titles):
+        raise InputError(f"{name} has no sheets, so '{asked}' names nothing. Hints are written key=value.")
+    for form in (str, name_key, lambda title: name_key(PurePosixPath(title).stem)):
+        if len(matches := [sheet for sheet in sheets if form(sheet.title) == form(asked)]) == 1:
+            return matches[0]
+    raise InputError(
+        f"{name} has no sheet '{asked}'.{did_you_mean(asked, titles)} It has: {listing(titles, 20)}."
+    )
+
+
+def _no_periods(grids: list[Grid], name: str) -> str:
+    filled = [(grid, rows) for grid in grids if (rows := [r for r, row in enumerate(grid.rows) if any(row)])]
+    if not filled:
+        return f"{name} has no cells to read."
+    grid, rows = filled[0]
+    if len(rows) == 1:
+        return f"{grid.name} has one row only. It needs a row of headings, and figures by period."
+    row = rows[min(len(rows) - 1, max(1, len(rows) // 2))]
+    column = next(c for c, cell in enumerate(grid.rows[row]) if cell)
+    start = f"{grid.name}: found no column or row of periods; cell {grid.address(row, column)}, for one, is "
+    text = shown(grid.rows[row][column])
+    if text.isdecimal() and len(text) == 2:
+        advice = f"For two-digit years under a heading 'year', give {grid.with_hint(calendar='solar')} or gregorian."
+    elif "??" in text:
+        advice = (
+            "Question marks mean that Persian text was lost in saving: save it again as CSV UTF-8 or xlsx."
+        )
+    else:
+        advice = f"Write periods as 1997, 1376, 1997Q2 or 1997M03, or say where they are: {grid.with_hint(periods='A')}."
+    return f"{start}'{text}'. {advice}"

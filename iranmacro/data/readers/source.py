@@ -1,0 +1,79 @@
+"""A file's name with the hints that follow it: FILE, FILE#SHEET or FILE#key=value&key=value."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from iranmacro.errors import InputError, one_of
+from iranmacro.script import plain
+
+# A hint with no choices takes free text.
+HINTS: dict[str, tuple[str, ...]] = {
+    "sheet": (),
+    "range": (),
+    "skip": (),
+    "periods": (),
+    "names": (),
+    "country": (),
+    "missing": (),
+    "encoding": (),
+    "provenance": (),
+    "separator": ("comma", "semicolon", "tab", "space", "bar"),
+    "decimal": ("point", "comma"),
+    "dates": ("dmy", "mdy"),
+    "frequency": ("annual", "quarterly", "monthly"),
+    "calendar": ("gregorian", "solar"),
+    "override": ("yes", "no"),
+}
+_LISTS = ("skip", "missing")
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    hints: Mapping[str, str] = field(default_factory=dict)
+
+    def hint(self, key: str) -> str:
+        return self.hints.get(key, "")
+
+    def spelt_with(self, **more: str) -> str:
+        """What to type, in quotes, to read this file with more hints."""
+        hints = dict(self.hints)
+        for key, value in more.items():
+            hints[key] = f"{hints[key]},{value}" if key in _LISTS and key in hints else value
+        text = f"{self.path}#" + "&".join(f"{key}={value}" for key, value in hints.items())
+        return f'"{text}"'
+
+
+def parse_source(given: str | Path) -> Source:
+    text = str(given)
+    if not text.strip():
+        raise InputError("The name of the data file is empty.")
+    # Folders, files and sheets may all have # in their names, so the disk decides where the name ends.
+    cuts = [len(text), *(found.start() for found in reversed(list(re.finditer("#", text))))]
+    named = [cut for cut in cuts if re.search(r"\.\w{2,4}$", text[:cut])]
+    cut = next((cut for cut in cuts if os.path.isfile(_path(text[:cut]))), (named or cuts)[-1])  # noqa: PTH113
+    path, rest = _path(text[:cut]), text[cut + 1 :]
+    hints: dict[str, str] = {}
+    for position, item in enumerate(re.split(r"[&#](?=\s*[A-Za-z]+\s*=)", rest) if rest else []):
+        key, equals, value = item.partition("=")
+        if position == 0 and not (equals and re.fullmatch(r"\s*[A-Za-z]+\s*", key)):
+            key, value = "sheet", item
+        try:
+            key = one_of(key, HINTS, "hint")
+            value = one_of(value, HINTS[key], key) if HINTS[key] else value.strip()
+        except InputError as error:
+            raise InputError(f"{text}: {error}") from None
+        if key in hints or not value:
+            raise InputError(f"{text}: give the hint '{key}' one value, once.")
+        hints[key] = plain(value).upper() if key in ("range", "skip", "periods", "names") else value
+    return Source(path, hints)
+
+
+def _path(text: str) -> Path:
+    # A shell leaves ~ alone inside the quotes that hints need.
+    return Path.home() / text[2:] if text.startswith("~/") else Path(text)
