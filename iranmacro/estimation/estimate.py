@@ -18,9 +18,9 @@ from iranmacro.estimation.instruments import (
     warn_of_crowding,
 )
 from iranmacro.estimation.least_squares import Block, fit_group, sharing_groups
-from iranmacro.estimation.regression import Regression, find_sample
+from iranmacro.estimation.regression import Regression
 from iranmacro.estimation.results import Estimates
-from iranmacro.estimation.sample import series_in, when
+from iranmacro.estimation.sample import find_sample, series_in, when
 from iranmacro.estimation.system import check_size, fit_system
 from iranmacro.language.equation import Equation
 from iranmacro.language.expr import Num

@@ -13,11 +13,6 @@ from iranmacro.errors import InputError
 from iranmacro.estimation import algebra
 from iranmacro.estimation.sample import (
     Rows,
-    data_terms,
-    describe_missing,
-    domain_faults,
-    lacks_data,
-    missing_cells,
     when,
 )
 from iranmacro.language.derivative import gradient
@@ -128,51 +123,6 @@ def _written_slopes(rhs: Expr) -> dict[str, Expr]:
 
 def _is_constant(slope: Expr) -> bool:
     return slope != ZERO and not variables(slope) and not coefficients(slope)
-
-
-def find_sample(
-    equation: Equation, workfile: Workfile, wanted: range, instruments: Sequence[Expr], skip_gaps: bool
-) -> Rows:
-    """The wanted rows, less those at either end that lack data."""
-    cited = f"The equation for {workfile.model.cite(equation.variable)}"
-    terms = [*data_terms(equation.residual), *instruments]
-    # A term may be undefined where @recode does not use it, so the whole equation has the last word.
-    probe = workfile.evaluate(equation.residual, dict.fromkeys(equation.coefficients, 0.5))
-    usable = np.isfinite(probe)
-    if not usable.all():
-        usable = usable | np.all(
-            [np.isfinite(workfile.evaluate(x)) for x in data_terms(equation.residual)], 0
-        )
-    for term in instruments:
-        usable = usable & np.isfinite(workfile.evaluate(term))
-    rows = np.arange(wanted.start, wanted.stop)
-    kept, lost = rows[usable[rows]], rows[~usable[rows]]
-    if not len(lost) and len(kept) > len(equation.coefficients):
-        return kept
-
-    lacking = lacks_data(workfile, terms)[lost]
-    problems = [
-        f"{cited} cannot be estimated: {fault}. Correct the data, or change the equation or its sample."
-        for fault in domain_faults(workfile, terms, lost[~lacking])
-    ]
-    gaps = lost[lacking & (lost > kept[0]) & (lost < kept[-1])] if len(kept) else kept
-    if len(gaps) and not skip_gaps:
-        problems += [
-            f"{name} has no value for {when(workfile, cells)} in {workfile.databank.source}, inside the sample. "
-            "Fill it in, change --from or --to, or leave those periods out with --skip-gaps."
-            for name, cells in missing_cells(workfile, terms, gaps).items()
-        ]
-    if len(kept) <= len(equation.coefficients) and not problems:
-        cause = describe_missing(workfile, missing_cells(workfile, terms, lost))
-        problems.append(
-            f"{cited} has {len(kept)} usable observation(s) for {len(equation.coefficients)} coefficient(s)"
-            + (f" in {when(workfile, rows)}" if len(rows) else ", as its own sample lies outside the range")
-            + (f" ({cause})" if cause else "")
-            + ". It needs more observations than coefficients: lengthen the sample or drop terms."
-        )
-    if problems:
-        raise InputError(*problems)
-    return kept
 
 
 def check_identified(group: Sequence[Regression], names: Sequence[str], values: Values) -> None:

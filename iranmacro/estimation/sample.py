@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 from iranmacro.data.periods import format_periods
 from iranmacro.data.workfile import Workfile, cumulated_term
+from iranmacro.errors import InputError
+from iranmacro.language.equation import Equation
 from iranmacro.language.expand import CUMULATED
 from iranmacro.language.expr import Call, Coef, Expr, Var, lag, variables
 from iranmacro.language.printer import to_text
@@ -19,6 +21,54 @@ _FAULTS = {
     "/": "a division by {0}, which is {1:.6g}",
     "^": "a power of {0}, which is {1:.6g}",
 }
+
+
+def find_sample(
+    equation: Equation, workfile: Workfile, wanted: range, instruments: Sequence[Expr], skip_gaps: bool
+) -> Rows:
+    """The wanted rows, less those at either end that lack data. Any other fault in them is an error."""
+    count = len(equation.coefficients)
+    usable = np.isfinite(workfile.evaluate(equation.residual, dict.fromkeys(equation.coefficients, 0.5)))
+    terms = data_terms(equation.residual)
+    # Neither test will do alone: log(C(1) - x) may fail at 0.5, and @recode may skip an undefined term.
+    if count and not usable.all():
+        usable |= np.all([np.isfinite(workfile.evaluate(term)) for term in terms], axis=0)
+    for term in instruments:
+        usable &= np.isfinite(workfile.evaluate(term))
+    rows = np.arange(wanted.start, wanted.stop)
+    kept, lost = rows[usable[rows]], rows[~usable[rows]]
+    if not len(lost) and len(kept) > count:
+        return kept
+
+    terms += instruments
+    cited = (
+        f"The {'identity' if equation.identity else 'equation'} for {workfile.model.cite(equation.variable)}"
+    )
+    lacking = lacks_data(workfile, terms)[lost]
+    problems = [
+        f"{cited} cannot be computed: {fault}. Correct the data, or change the equation or the range."
+        for fault in domain_faults(workfile, terms, lost[~lacking])
+    ]
+    gaps = lost[lacking & (lost > kept[0]) & (lost < kept[-1])] if len(kept) else kept
+    if len(gaps) and not skip_gaps:
+        problems += [
+            f"{name} has no value for {when(workfile, cells)} in {workfile.databank.source}. "
+            "Fill it in, change --from or --to, or leave those periods out with --skip-gaps."
+            for name, cells in missing_cells(workfile, terms, gaps).items()
+        ] or [f"{cited} cannot be computed in {when(workfile, gaps)}. Change --from or --to."]
+    if len(kept) <= count and not problems:
+        cause = describe_missing(workfile, missing_cells(workfile, terms, lost))
+        where = f"in {when(workfile, rows)}" if len(rows) else "where its own sample and the range meet"
+        where += f" ({cause})" if cause else ""
+        problems.append(
+            f"{cited} has {len(kept)} usable observation(s) for {count} coefficient(s) {where}. It needs more "
+            "observations than coefficients: lengthen the sample or drop terms."
+            if count
+            else f"{cited} has no period with all its data {where}. Add the data, or widen the range."
+        )
+    if problems:
+        raise InputError(*problems)
+    return kept
 
 
 def data_terms(expr: Expr) -> list[Expr]:

@@ -15,8 +15,8 @@ from iranmacro.data.periods import PeriodLike
 from iranmacro.data.workfile import Workfile
 from iranmacro.errors import InputError, Problems, one_of
 from iranmacro.estimation.estimate import estimate
-from iranmacro.estimation.regression import find_sample
 from iranmacro.estimation.results import Estimates
+from iranmacro.estimation.sample import find_sample
 from iranmacro.language.equation import Equation
 from iranmacro.language.expand import expand
 from iranmacro.language.expr import ONE, Expr, Var, variables
