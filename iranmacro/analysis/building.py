@@ -1,58 +1,73 @@
 """A model's databank, built from published files by the recipes that its TOML file names."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from iranmacro.analysis.building_import import in_model_spelling
 from iranmacro.data.databank import Databank
-from iranmacro.data.load import DataLike
+from iranmacro.data.load import DataLike, load_data
+from iranmacro.data.periods import format_period, frequency, parse_period
+from iranmacro.data.recipes.deriving import derive
 from iranmacro.data.recipes.making import follow
-from iranmacro.data.recipes.recipe import Recipe, read_recipe
+from iranmacro.data.recipes.recipe import Part, Recipe, Source, read_recipe
 from iranmacro.errors import InputError, did_you_mean, listing
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
+from iranmacro.script import name_key
 from iranmacro.tomlfile import check_table
 
 NAMED_OPTIONS = ("wdi", "un", "employment")
+_OWN = "your data"
 
 
 @dataclass(frozen=True, eq=False)
 class Build:
-    """`notes` says what each series was made from. `before` is what the recipes give with no optional source."""
+    """`notes` says what each series was made from, and `sources` whom to credit.
+
+    With optional sources or data of the user's, `gain` has the cells of each kind that the recipes fill
+    without them and with them, before any completion.
+    """
 
     databank: Databank
     notes: pd.DataFrame
     sources: Mapping[str, str]
-    before: Databank | None = None
+    gain: pd.DataFrame | None = None
 
 
 def build_databank(
     model: ModelLike = "bidabad",
+    data: DataLike | None = None,
     *,
     sources: Mapping[str, DataLike] | None = None,
     complete: bool | None = None,
 ) -> Build:
-    """Follow the model's recipes, then fill what is missing if `complete`, or by default if the model asks."""
+    """Follow the model's recipes and work out its identities.
+
+    A series in `data` replaces the recipes' series of that name. What is still missing is reconstructed
+    if `complete`, or by default if the model's TOML file asks for that.
+    """
     model = load_model(model)
-    given = {name.lower(): data for name, data in (sources or {}).items()}
+    given = {name.lower(): file for name, file in (sources or {}).items()}
     recipes, completes = _plan(model)
-    _check_sources(model, recipes, given)
-    standing = [recipe for recipe in recipes if not any(entry.optional for entry in recipe.sources.values())]
-    chosen = [
-        recipe
-        for recipe in recipes
-        if all(name in given for name, entry in recipe.sources.items() if entry.optional)
-    ]
+    chosen = _chosen(model, recipes, given, own_data=data is not None)
+    credits = {name: entry.credit for recipe in chosen for name, entry in recipe.sources.items()}
+    if data is not None:
+        given[_OWN] = own = in_model_spelling(model, load_data(data))
+        chosen, credits = _with_own(chosen, own), credits | {_OWN: own.source}
     made = follow(chosen, given, f"the databank built for {model.name}")
-    before = follow(standing, given).databank if 0 < len(standing) < len(chosen) else None
-    databank = made.databank
+    databank, gain = in_model_spelling(model, made.databank, quiet=True), None
+    bundled = [recipe for recipe in recipes if not _asked_for(recipe)]
+    if bundled[:1] == recipes[:1] and chosen != bundled:
+        gain = _gain(model, follow(bundled, {}).databank, databank)
     if completes if complete is None else complete:
         from iranmacro.analysis import completion
 
         databank = completion.complete(model, databank).databank
-    credits = {name: entry.credit for recipe in chosen for name, entry in recipe.sources.items()}
-    return Build(databank, made.notes, credits, before)
+    else:
+        databank = derive(model, databank)
+    return Build(databank, made.notes, credits, gain)
 
 
 def _plan(model: Model) -> tuple[list[Recipe], bool]:
@@ -68,21 +83,68 @@ def _plan(model: Model) -> tuple[list[Recipe], bool]:
     return [read_recipe(path.parent / str(name)) for name in table["recipes"]], table.get("complete", False)
 
 
-def _check_sources(model: Model, recipes: list[Recipe], given: Mapping[str, DataLike]) -> None:
-    known = [name for recipe in recipes for name in recipe.sources]
+def _asked_for(recipe: Recipe) -> dict[str, Source]:
+    return {name: entry for name, entry in recipe.sources.items() if entry.file is None}
+
+
+def _chosen(
+    model: Model, recipes: list[Recipe], given: Mapping[str, DataLike], own_data: bool
+) -> list[Recipe]:
+    """The recipes to follow: all but those whose sources the user has left out and can do without."""
+    known = list(dict.fromkeys(name for recipe in recipes for name in recipe.sources))
     problems = [
         f"The recipes of {model.name} use no source '{name}'.{did_you_mean(name, known)} "
-        f"They use: {listing(list(dict.fromkeys(known)), 20)}."
+        f"They use: {listing(known, 20)}."
         for name in given
         if name not in known
     ]
+    chosen = []
     for recipe in recipes:
-        optional = [name for name, entry in recipe.sources.items() if entry.optional]
-        if optional and not given.keys() & optional and len(recipes) > 1:
+        asked = _asked_for(recipe)
+        spare = own_data or (any(entry.optional for entry in asked.values()) and len(recipes) > 1)
+        if asked and spare and not asked.keys() & given.keys():
             continue
-        for name, entry in recipe.sources.items():
-            if entry.file is None and name not in given:
+        chosen.append(recipe)
+        for name, entry in asked.items():
+            if name not in given:
                 option = f"--{name} FILE" if name in NAMED_OPTIONS else f"--source {name}=FILE"
                 problems.append(f"Building {model.name} needs {option}. {entry.help}".strip())
-    if problems:
-        raise InputError(*problems)
+    if problems or not (chosen or own_data):
+        raise InputError(*problems or [f"Building {model.name} needs one of its sources: {listing(known)}."])
+    return chosen
+
+
+def _with_own(recipes: list[Recipe], own: Databank) -> list[Recipe]:
+    """The user's series come first, so that whatever the recipes make from them follows."""
+    names = own.values.dropna(axis=1, how="all").columns
+    if names.empty:
+        raise InputError(f"{own.source} has no figures. Fill it in first.")
+    keys = set(map(name_key, names))
+    first = {
+        name: (Part(own.source, column=name, source=_OWN, note=f"From {own.source}."),) for name in names
+    }
+    index, rest = own.values.index, []
+    for recipe in recipes:
+        series = {name: parts for name, parts in recipe.series.items() if name_key(name) not in keys}
+        # A recipe's range never cuts off the user's own periods.
+        start = recipe.first and format_period(min(index[0], parse_period(recipe.first, frequency(index))))
+        end = recipe.last and format_period(
+            max(index[-1], parse_period(recipe.last, frequency(index), last=True))
+        )
+        rest.append(replace(recipe, series=series, first=start, last=end))
+    return [Recipe(own.source, {_OWN: Source()}, first), *rest]
+
+
+def _gain(model: Model, before: Databank, after: Databank) -> pd.DataFrame:
+    spec = model.spec
+    names = [
+        n for n in model.endogenous + model.exogenous if n not in spec.dummies and n not in spec.definitions
+    ]
+    counts = {}
+    for title, databank in (("without", before), ("with", after)):
+        marks = derive(model, in_model_spelling(model, databank, quiet=True)).provenance
+        cells = marks.reindex(index=after.values.index, columns=names).fillna("").to_numpy()
+        counts[title] = {kind: int((cells == kind).sum()) for kind in ("observed", "proxy", "derived")}
+    table = pd.DataFrame(counts).rename_axis("cells")
+    shares = 100 * table / (len(names) * len(after.values))
+    return table.join(shares.add_prefix("percent_"))

@@ -6,23 +6,56 @@ import typer
 
 from iranmacro.cli import options
 from iranmacro.cli.app import data_app
+from iranmacro.cli.databank_output import Sources, named_files, report_databank
+
+Files = list[str] | None
 
 
 @data_app.command()
 def build(
     context: typer.Context,
     model: options.Model = options.DEFAULT_MODEL,
-    complete: Annotated[
-        bool | None, typer.Option(help="Fill what is missing. Default: as the model says.")
+    wdi: Annotated[
+        Files, typer.Option(metavar="FILE", help="The World Bank's download for the country.")
     ] = None,
+    un: Annotated[Files, typer.Option(metavar="FILE", help="UN national accounts main aggregates.")] = None,
+    employment: Annotated[Files, typer.Option(metavar="FILE", help="Employment by sector.")] = None,
+    source: Sources = None,
+    data: Annotated[
+        Files,
+        typer.Option(metavar="FILE", help="Your own series, in the model's names, to replace the recipe's."),
+    ] = None,
+    complete: Annotated[
+        bool | None,
+        typer.Option(help="Reconstruct what is still missing. Default: as the model's TOML file says."),
+    ] = None,
+    calendar: options.Calendar = "gregorian",
     out: options.Out = None,
 ) -> None:
-    """Build a model's databank from published files."""
+    """Build a model's databank from published files, marking what each cell rests on."""
     from iranmacro.analysis.building import build_databank
+    from iranmacro.errors import listing
 
     with options.start_run(context) as run:
-        built = build_databank(model, complete=complete)
-        run.head(model=model)
-        run.save("databank", built.databank.values)
-        run.save("provenance", built.databank.provenance)
-        run.save("series", built.notes)
+        sources = named_files(source, wdi=wdi, un=un, employment=employment)
+        built = build_databank(model, data or None, sources=sources, complete=complete)
+        credits = dict.fromkeys(credit or name for name, credit in built.sources.items())
+        run.head(model=model, sources="; ".join(credits))
+        report_databank(run, built.databank)
+        run.save("series", built.notes, "What each series is made from")
+        if built.gain is not None:
+            title = "Cells that rest on published figures, without and with your files"
+            run.show(
+                built.gain.rename(columns=lambda name: name.replace("percent_", "% ")), title, decimals=1
+            )
+            run.save("gain", built.gain, title)
+        for kind, title in (
+            ("proxy", "Proxies"),
+            ("allocation", "Allocations"),
+            ("reconstructed", "With gaps filled"),
+        ):
+            if names := built.notes.loc[built.notes["kind"] == kind, "series"].unique().tolist():
+                run.say(f"{title}: {listing(names, 40)}.")
+        run.say(
+            f"{out / 'series.md'} says what each series is made from." if out else "Save it with --out DIR."
+        )

@@ -1,6 +1,8 @@
 """The columns of a recipe's source files, on one run of periods."""
 
+import re
 from collections.abc import Mapping
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +41,10 @@ class Columns:
             )
             for name, bank in files.items()
         }
-        self._headings = {name: {name_key(c): c for c in bank.values.columns} for name, bank in files.items()}
+        self._headings: dict[str, dict[str, list[str]]] = {name: {} for name in files}
+        for name, bank in files.items():
+            for column in bank.values.columns:
+                self._headings[name].setdefault(_heading_key(column), []).append(column)
         ends = [frames[0].index[end] for frames in self._frames.values() for end in (0, -1)]
         ends += [] if also is None else [also[0], also[-1]]
         for side, period in enumerate((recipe.first, recipe.last)):
@@ -51,12 +56,15 @@ class Columns:
                 f"{recipe.name}: the data span more than the limit of {limits.PERIODS:,} periods."
             )
         # One period more at the start holds the base of a chained index.
-        self.periods = pd.period_range(min(ends) - 1, max(ends), name="period")
+        chained = any(part.chain for parts in recipe.series.values() for part in parts)
+        self.periods = pd.period_range(min(ends) - int(chained), max(ends), name="period")
+        self._optional = {name for name, entry in recipe.sources.items() if entry.optional}
+        self.absences = 0  # how often an optional source has lacked a series
         self.used: set[tuple[str, str]] = set()
 
     def holders(self, heading: str, source: str | None = None) -> list[str]:
         """The sources that have this heading."""
-        return [name for name in self._among(source) if name_key(heading) in self._headings[name]]
+        return [name for name in self._among(source) if _heading_key(heading) in self._headings[name]]
 
     def get(self, heading: str, source: str | None = None) -> Graded:
         holders = self.holders(heading, source)
@@ -65,11 +73,23 @@ class Columns:
                 f"'{heading}' is in the sources {listing(holders)}. Say which, with source = \"{holders[0]}\"."
             )
         if not holders:
+            self.absences += source in self._optional
             raise InputError(self.lacks(heading, source))
-        column = self._headings[holders[0]][name_key(heading)]
+        alike = self._headings[holders[0]][_heading_key(heading)]
+        exact = [column for column in alike if name_key(column) == name_key(heading)]
+        if len(exact or alike) > 1:
+            raise InputError(f"'{heading}' could be any of {listing(alike)}. Write the heading exactly.")
+        column = (exact or alike)[0]
+        if source in self._optional and self.files[holders[0]].values[column].isna().all():
+            self.absences += 1
+            raise InputError(f"'{heading}' is empty.")
         self.used.add((holders[0], column))
         values, grades = (frame[column].reindex(self.periods) for frame in self._frames[holders[0]])
         return Graded(values.to_numpy(float), grades.fillna(0).to_numpy(int))
+
+    def nearly_has(self, heading: str) -> bool:
+        known = [key for headings in self._headings.values() for key in headings]
+        return bool(get_close_matches(_heading_key(heading), known, n=1, cutoff=0.85))
 
     def lacks(self, heading: str, source: str | None = None) -> str:
         banks = [self.files[name] for name in self._among(source)]
@@ -103,3 +123,8 @@ class Columns:
             lower_frequency(values, self.freq, source.convert, fiscal),
             lower_frequency(grades, self.freq, "max", fiscal),
         )
+
+
+def _heading_key(heading: str) -> str:
+    """'Manufacturing (ISIC D)' and 'manufacturing_isic_d' are one heading, and so are 'C-E' and 'c_e'."""
+    return re.sub(r"[_,()]", "", name_key(re.sub(r"(?<=[^\W\d])-(?=[^\W\d])", "", heading)))

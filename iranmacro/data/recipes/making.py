@@ -14,7 +14,7 @@ from iranmacro.data.recipes import steps
 from iranmacro.data.recipes.columns import GRADES, Columns, Graded
 from iranmacro.data.recipes.formula import parse_formula, split_column
 from iranmacro.data.recipes.recipe import ALLOCATION, Part, Recipe
-from iranmacro.errors import InputError, Problems, did_you_mean
+from iranmacro.errors import InputError, Problems, did_you_mean, listing
 from iranmacro.language.evaluate import evaluate
 from iranmacro.language.expand import CUMULATED
 from iranmacro.language.expr import Var, variables
@@ -52,10 +52,6 @@ def follow(recipes: Sequence[Recipe], given: Mapping[str, DataLike], source: str
     return maker.result(source)
 
 
-class _FailedEarlier(InputError):
-    """A formula uses a series whose own fault is already reported."""
-
-
 class _Maker:
     def __init__(self) -> None:
         self.periods: pd.PeriodIndex | None = None
@@ -79,17 +75,29 @@ class _Maker:
         for side, end in enumerate((recipe.first, recipe.last)):
             if end is not None:
                 self.ends[side] = parse_period(end, self.columns.freq, last=bool(side))
-        problems = Problems()
+        problems, skipped = Problems(), []
         for name, parts in recipe.series.items():
+            absences = self.columns.absences
             try:
                 with np.errstate(all="ignore"):
                     self._series(name, parts)
             except InputError as error:
+                if self.columns.absences > absences:
+                    skipped.append(name)
+                    continue
                 self.failed.add(name_key(name))
                 where = parts[0].where
                 problems.add(
                     *(text if text.startswith(where) else f"{where}: {text}" for text in error.problems)
                 )
+        if skipped:
+            lacking = listing(
+                [files[name].source for name, entry in recipe.sources.items() if entry.optional]
+            )
+            message = f"{lacking} lacks the series that {recipe.name} needs for {listing(skipped)}"
+            if len(skipped) == len(recipe.series):
+                raise InputError(f"{message}. " + " ".join(entry.help for entry in recipe.sources.values()))
+            notify(f"{message}, so those are left out.")
         problems.raise_any()
 
     def result(self, source: str) -> Made:
@@ -139,6 +147,10 @@ class _Maker:
         values, grades = self._read(part, within)
         values = np.where(within, values * part.scale, np.nan)
         grades = np.where(np.isnan(values), 0, grades)
+        if part.fill:
+            grades = np.where(np.isnan(values), GRADES.index(RECONSTRUCTED), grades)
+            values = np.where(within, steps.filled(values, part.fill == "all"), np.nan)
+            grades = np.where(np.isnan(values), 0, grades)
         if part.chain:
             values, grades = steps.chain(values, part.chain, periods), _carried(grades, DERIVED)
         elif part.inventory:
@@ -166,12 +178,31 @@ class _Maker:
     def _read(self, part: Part, within: np.ndarray) -> Graded:
         if part.formula is None:
             return self.columns.get(part.column or "", part.source)
-        if part.column is not None and name_key(part.column) not in self.made:
-            if self.columns.holders(part.column):
-                return self.columns.get(part.column)
-            if not _reads_as_formula(part.formula, part.where):
-                raise InputError(self.columns.lacks(part.column) + " Nor does it read as a formula.")
+        if part.column is not None and self._is_heading(part.column, part.where):
+            return self.columns.get(part.column)
         return self._formula(part.formula, part, within)
+
+    def _is_heading(self, text: str, where: str) -> bool:
+        """Whether plain text in quotes means a heading or a formula. In doubt, the user must say."""
+        held, made = self.columns.holders(text), name_key(text) in self.made
+        if held and made:
+            raise InputError(
+                f"'{text}' is both a heading and a series made above. "
+                f'Write {{ column = "{text}" }} for the heading, or {{ formula = "{text}" }} for the series.'
+            )
+        if held or made:
+            return bool(held)
+        try:
+            names = [variable.name for variable in variables(parse_formula(text, where))]
+        except InputError as error:
+            if "{" in text:
+                raise
+            advice = " If it is a formula, write { formula = ... } to see its fault."
+            raise InputError(self.columns.lacks(text) + advice * ("*" in text or "+" in text)) from error
+        # 'GDP-1390' is a good formula, and more likely a slip for the heading 'GDP-1391'.
+        if names != [text] and not set(text) & set("*/+{") and self.columns.nearly_has(text):
+            raise InputError(self.columns.lacks(text) + " For a formula, write { formula = ... }.")
+        return False
 
     def _formula(self, text: str, part: Part, within: np.ndarray) -> Graded:
         periods, expr = self.columns.periods, parse_formula(text, part.where)
@@ -209,26 +240,16 @@ class _Maker:
                 calendar_series(name, periods + variable.shift, periods[0]), np.zeros(len(periods), int)
             )
         if name_key(name) in self.failed:
-            raise _FailedEarlier
+            raise InputError  # with no message: that series' own fault is already reported
         if (found := self.made.get(name_key(name))) is None:
             source, heading = split_column(name, list(self.columns.files))
             source = source or part.source
-            if not self.columns.holders(heading, source) and (
-                near := did_you_mean(name, self.names.values())
-            ):
-                if heading == name:
-                    raise InputError(f"'{name}' is neither a heading nor a series made above.{near}")
+            unknown = heading == name and not self.columns.holders(heading, source)
+            if unknown and (near := did_you_mean(name, self.names.values())):
+                raise InputError(f"'{name}' is neither a heading nor a series made above.{near}")
             found = self.columns.get(heading, source)
         values, grades = (pd.Series(array).shift(-variable.shift) for array in found)
         return Graded(values.to_numpy(float), grades.fillna(0).to_numpy(int))
-
-
-def _reads_as_formula(text: str, where: str) -> bool:
-    try:
-        parse_formula(text, where)
-    except InputError:
-        return False
-    return True
 
 
 def _passed_on(grades: np.ndarray) -> np.ndarray:
@@ -244,6 +265,7 @@ def _carried(grades: np.ndarray, least: str) -> np.ndarray:
 def _described(part: Part) -> str:
     words = [" ".join((part.formula or part.column or "").split())]
     words += [f"times {part.scale:g}"] if part.scale != 1 else []
+    words += ["gaps filled"] if part.fill else []
     words += ["chained"] if part.chain else []
     words += [f"its {part.statistic}"] if part.statistic else []
     words += [f"by perpetual inventory at {part.inventory[0]:.1%}"] if part.inventory else []

@@ -29,7 +29,7 @@ _SOURCE_KEYS: dict[str, Kinds] = {
     "optional": bool,
 }
 _PART_KEYS: dict[str, Kinds] = {
-    **dict.fromkeys(("column", "source", "kind", "note", "chain", "statistic"), str),
+    **dict.fromkeys(("column", "source", "kind", "note", "chain", "statistic", "fill"), str),
     **dict.fromkeys(("from", "to"), _PERIOD),
     **dict.fromkeys(("rebase", "inventory"), dict),
     "formula": _FORMULA,
@@ -40,6 +40,7 @@ _CHOICES = {
     "kind": (*KINDS, ALLOCATION),
     "chain": ("percent", "rate", "log"),
     "statistic": ("mean", "sd"),
+    "fill": ("between", "all"),
     "year": ("calendar", "fiscal"),
     "convert": ("mean", "sum", "last"),
     "frequency": tuple(FREQUENCY_NAMES.values()),
@@ -69,6 +70,7 @@ class Part:
     scale: float = 1.0
     first: str | None = None
     last: str | None = None
+    fill: str | None = None
     chain: str | None = None
     statistic: str | None = None
     inventory: tuple[float, str | None] | None = None  # depreciation, and a formula for the opening stock

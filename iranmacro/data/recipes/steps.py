@@ -25,6 +25,15 @@ def lower_frequency(frame: pd.DataFrame, freq: str, how: str, fiscal: bool = Fal
     return result.set_axis(pd.PeriodIndex.from_ordinals(result.index, freq=freq))
 
 
+def filled(values: Array, ends: bool) -> Array:
+    """Straight lines across the gaps; with `ends`, the first and last values are held outside them."""
+    rows = np.flatnonzero(np.isfinite(values))
+    if not len(rows):
+        raise InputError("there is no value to fill the gaps from.")
+    outside = None if ends else np.nan
+    return np.interp(np.arange(len(values)), rows, values[rows], left=outside, right=outside)
+
+
 def chain(growth: Array, unit: str, periods: pd.PeriodIndex) -> Array:
     """An index from growth rates, equal to 1 in the period before the first rate."""
     first, last = _unbroken(growth, periods, "growth rate")

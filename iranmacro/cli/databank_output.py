@@ -1,0 +1,40 @@
+"""What the `data` commands share: named sources in, a databank out."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from iranmacro.errors import InputError
+
+if TYPE_CHECKING:
+    from iranmacro.data.databank import Databank
+    from iranmacro.report.run import Run
+
+Sources = Annotated[
+    list[str] | None,
+    typer.Option("--source", metavar="NAME=FILE", help="A file that the recipe names. Repeat for several."),
+]
+
+
+def named_files(pairs: list[str] | None, **options: list[str] | None) -> dict[str, list[str]]:
+    """The files of each source, from NAME=FILE pairs and from options named after a source."""
+    files = {name: list(paths) for name, paths in options.items() if paths}
+    for pair in pairs or []:
+        name, _, path = pair.partition("=")
+        if not name.strip() or not path:
+            raise InputError(f"--source takes NAME=FILE, as in --source old=accounts.xlsx, not '{pair}'.")
+        files.setdefault(name.strip().lower(), []).append(path)
+    return files
+
+
+def report_databank(run: Run, databank: Databank) -> None:
+    """Print how much is observed, and save databank.csv and provenance.csv."""
+    from iranmacro.analysis.building_view import provenance_summary
+
+    values, basis = databank.values, databank.basis()
+    title = f"{values.shape[1]} series, {run.span(values.index)}"
+    run.show(provenance_summary(databank), title, basis, decimals=1)
+    run.save("databank", values, "Databank", basis)
+    run.save("provenance", databank.provenance, "Provenance of each cell", basis)

@@ -1,0 +1,44 @@
+"""Filling the cells that a model's identities determine."""
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.databank import DERIVED, Databank
+from iranmacro.data.recipes.columns import GRADES
+from iranmacro.data.workfile import Workfile
+from iranmacro.language.expand import expand
+from iranmacro.language.expr import variables
+from iranmacro.language.model import Model
+
+
+def derive(model: Model, databank: Databank) -> Databank:
+    """The databank with each empty left side of an identity worked out. Its columns use the model's spelling.
+
+    A new cell is `derived`, or as weak as the weakest cell behind it.
+    """
+    rules = {name: expand(expr) for name, expr in model.spec.definitions.items()}
+    rules |= {equation.variable: equation.solved() for equation in model.identities}
+    workfile = Workfile(model, databank)
+    periods = workfile.periods
+    known = {name: column.to_numpy(float, copy=True) for name, column in databank.values.items()}
+    ranks = {kind: rank for rank, kind in enumerate(GRADES)} | {"": 0}
+    grades = {name: marks.map(ranks).to_numpy(int, copy=True) for name, marks in databank.provenance.items()}
+    changed = True
+    while changed:
+        changed = False
+        for name, rule in rules.items():
+            values = known.get(name, np.full(len(periods), np.nan))
+            found = workfile.evaluate(rule)
+            gaps = np.isnan(values) & np.isfinite(found)
+            if not gaps.any():
+                continue
+            weakest = np.full(len(periods), ranks[DERIVED])
+            for variable in variables(rule):
+                if variable.name in grades:
+                    weakest = np.maximum(weakest, np.roll(grades[variable.name], -variable.shift))
+            known[name] = np.where(gaps, found, values)
+            grades[name] = np.where(gaps, weakest, grades.get(name, 0))
+            workfile, changed = workfile.with_series({name: known[name]}), True
+    names = [name for name in known if name in databank.values or name in model.by_variable]
+    marks = pd.DataFrame({name: np.array(GRADES)[grades[name]] for name in names}, periods)
+    return Databank.from_frame(pd.DataFrame(known, periods)[names], marks, databank.source)
