@@ -47,6 +47,11 @@ class Equation:
     def variables(self) -> list[Var]:
         return variables(self.residual)
 
+    @cached_property
+    def uses_itself(self) -> bool:
+        """Whether the variable's current value stands on the right side too."""
+        return Var(self.variable) in variables(self.right)
+
     def sides_in_solve(self, add_factor: Expr = ZERO) -> tuple[Expr, Expr]:
         """The two sides that a solution must equate: with the @add series and an add factor."""
         if self.add_series is None:

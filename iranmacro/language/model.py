@@ -50,6 +50,7 @@ class Spec:
     coefficients: Path | None = None
     sample: tuple[str, str] | None = None
     headline: tuple[str, ...] = ()
+    key_variables: tuple[str, ...] = ()
     labels: Mapping[str, Label] = field(default_factory=dict)
     dummies: Mapping[str, tuple[str | None, str | None]] = field(default_factory=dict)
     definitions: Mapping[str, Expr] = field(default_factory=dict)  # series made from others when absent

@@ -81,6 +81,13 @@ OPERATORS: dict[str, Operator] = {
         "{r}.t = fcmp one double {0}, 0.0\n{r}.v = select i1 {r}.t, double {1}, double {2}\n"
         "{r}.m = fcmp uno double {0}, 0.0\n{r} = select i1 {r}.m, double " + _NAN + ", double {r}.v",
     ),
+    # For the solver's error norms; not part of the language.
+    "max": Operator(
+        np.maximum,
+        lambda a, i: call(">=" if i else "<", a[1], a[0]),
+        "{r}.t = fcmp ogt double {0}, {1}\n{r}.m = fcmp uno double {0}, 0.0\n{r}.k = or i1 {r}.t, {r}.m\n"
+        "{r} = select i1 {r}.k, double {0}, double {1}",
+    ),
     "<": _comparison(np.less, "olt"),
     "<=": _comparison(np.less_equal, "ole"),
     ">": _comparison(np.greater, "ogt"),

@@ -18,7 +18,7 @@ PERIOD = (str, int)
 _KEYS: dict[str, Kinds] = {
     **dict.fromkeys(("title", "title_fa", "data", "data_help", "coefficients"), str),
     **dict.fromkeys(("default_closure", "determinate_closure"), str),
-    **dict.fromkeys(("sample", "headline"), list),
+    **dict.fromkeys(("sample", "headline", "key_variables"), list),
     **dict.fromkeys(("variables", "dummies", "definitions", "equations", "closures"), dict),
     # Read by the modules that use them.
     "shocks": list,
@@ -56,11 +56,12 @@ class _SpecReader:
         closures = self._section("closures", self._closure, keep_names=True)
         equations = self._section("equations", self._equation)
         sample = None
-        headline: tuple[str, ...] = ()
+        shown: dict[str, tuple[str, ...]] = {"headline": (), "key_variables": ()}
         with self.problems:
             sample = self._range(raw["sample"], f"{self.path}: sample") if "sample" in raw else None
-        with self.problems:
-            headline = tuple(self._known(name, f"{self.path}: headline") for name in raw.get("headline", ()))
+        for key in shown:
+            with self.problems:
+                shown[key] = tuple(self._known(name, f"{self.path}: {key}") for name in raw.get(key, ()))
         for key in ("default_closure", "determinate_closure"):
             if key in raw and raw[key] not in raw.get("closures", {}):
                 self.problems.add(f"{self.path}: {key} '{raw[key]}' has no [closures.{raw[key]}] table.")
@@ -70,7 +71,8 @@ class _SpecReader:
             data_help=raw.get("data_help", ""),
             coefficients=self.path.parent / raw["coefficients"] if "coefficients" in raw else None,
             sample=sample,
-            headline=headline,
+            headline=shown["headline"],
+            key_variables=shown["key_variables"],
             labels=self._section("variables", self._label),
             dummies=self._section("dummies", self._dummy),
             definitions=self._section("definitions", self._definition),

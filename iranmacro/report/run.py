@@ -7,7 +7,7 @@ import json
 import platform
 import sys
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -85,6 +85,10 @@ class Run:
         with matplotlib.rc_context({"svg.hashsalt": "iranmacro"}):
             figure.savefig(buffer, format=kind, dpi=130, metadata={"Date": None} if kind == "svg" else None)
         self._files[f"{name}.{kind}"] = buffer.getvalue()
+
+    def charts(self, figures: Iterable[tuple[str, Figure]]) -> None:
+        for name, figure in figures:
+            self.chart(name, figure)
 
     def _write(self) -> None:
         if self.out is None:

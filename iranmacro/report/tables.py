@@ -6,7 +6,7 @@ import math
 import re
 import sys
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,8 @@ import pandas as pd
 from iranmacro.data.periods import format_period
 
 WIDTH = 80
+_GAP = 2
+_LONGEST_WORD = 30
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e]")
 _MARKDOWN = re.compile(r"[\\`*|<>\[\]&~]|(?<!\w)_|_(?!\w)")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
@@ -98,26 +100,26 @@ def print_table(frame: pd.DataFrame, calendar: str = "gregorian", decimals: int 
 
     headings, columns = cells(frame, calendar, number, printable)
     numeric = [all(_SIGNED_NUMBER.fullmatch(cell) or cell == "n/a" for cell in column) for column in columns]
+    texts = [[heading, *column] for heading, column in zip(headings, columns, strict=True)]
+    full = [max(1, *map(len, column)) for column in texts]
     # Text can wrap between words, so its longest word is the room it must have.
-    widths = [
-        max((len(word) for cell in [heading, *column] for word in cell.split()), default=1) + 2
-        for heading, column in zip(headings, columns, strict=True)
+    least = [
+        min(_LONGEST_WORD, max((len(word) for cell in c for word in cell.split()), default=1)) for c in texts
     ]
     blocks: list[list[int]] = [[0]]
     for position in range(1, len(columns)):
-        if len(blocks[-1]) > 1 and sum(widths[i] for i in blocks[-1]) + widths[position] > WIDTH + 2:
+        if len(blocks[-1]) > 1 and sum(least[i] + _GAP for i in blocks[-1]) + least[position] > WIDTH:
             blocks.append([0])
         blocks[-1].append(position)
     console = Console(file=sys.stdout, width=WIDTH, highlight=False)
     for count, block in enumerate(blocks):
-        table = Table(box=None, pad_edge=False, header_style="bold")
-        for i in block:
-            table.add_column(
-                Text(headings[i]),
-                justify="right" if numeric[i] and i else "left",
-                min_width=min(widths[i] - 2, 30),
-                overflow="fold",
-            )
+        widths = {i: min(full[i], WIDTH) for i in block}
+        while sum(widths.values()) + _GAP * (len(block) - 1) > WIDTH:
+            widths[max(block, key=lambda i: (widths[i] > least[i], numeric[i], widths[i] - least[i]))] -= 1
+        table = Table(box=None, padding=(0, _GAP, 0, 0), pad_edge=False, header_style="bold")
+        for i, width in widths.items():
+            justify: Literal["left", "right"] = "right" if numeric[i] and i else "left"
+            table.add_column(Text(headings[i]), justify=justify, width=width, overflow="fold")
         for row in zip(*(columns[i] for i in block), strict=True):
             table.add_row(*map(Text, row))
         with console.capture() as capture:

@@ -1,0 +1,124 @@
+"""Options and output that the commands which solve a model share."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from iranmacro.analysis.basis import Basis
+    from iranmacro.analysis.stochastic import Bands, Replications
+    from iranmacro.report.run import Run
+
+TOLERANCE = 1e-12
+PERIODS_SHOWN = 5
+_QUIET_SECONDS = 2.0
+
+Tolerance = Annotated[float, typer.Option(help="Largest relative error in an equation.")]
+Variables = Annotated[
+    list[str] | None, typer.Option("--variables", metavar="A,B", help="Variables to show and chart.")
+]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="CHANGE", help="X+1, X+10% or X=5; add @1998 or @1998..2001. Repeatable."),
+]
+Add = Annotated[
+    list[str] | None,
+    typer.Option("--add", metavar="CHANGE", help="An add factor, such as cn+1@1935..1936. Repeatable."),
+]
+Hold = Annotated[
+    list[str] | None,
+    typer.Option("--hold", metavar="X[@RANGE]", help="Keep a variable at its data, as i@1930..1933."),
+]
+Scenario = Annotated[
+    str | None, typer.Option(metavar="FILE", help="A TOML scenario, or the name of one beside the model.")
+]
+Track = Annotated[bool, typer.Option(help="Use the add factors that make the solution equal the data.")]
+Count = Annotated[
+    int | None, typer.Option("--replications", metavar="N", help="Draw N sets of errors for bands.")
+]
+Errors = Annotated[Literal["normal", "bootstrap"] | None, typer.Option(help="How to draw. Default: normal.")]
+Uncertain = Annotated[bool, typer.Option("--coefficient-uncertainty", help="Draw the coefficients too.")]
+ResidualsFrom = Annotated[
+    str | None, typer.Option(metavar="PERIOD", help="Draw from the residuals since then.")
+]
+Workers = Annotated[int | None, typer.Option(min=1, help="Threads for replications. Default: all cores.")]
+
+
+def model_options(context: typer.Context) -> dict[str, Any]:
+    """The keyword arguments that every solving function takes."""
+    names = ("model", "data", "start", "end", "coefficients", "method", "closure", "solver", "tolerance")
+    return {name: context.params[name] for name in names if name in context.params}
+
+
+def replication_options(
+    context: typer.Context, defaults: Mapping[str, Any] | None = None
+) -> Replications | None:
+    from iranmacro.analysis.stochastic import Replications
+    from iranmacro.errors import InputError
+
+    given = {**(defaults or {}), **{key: value for key, value in context.params.items() if value is not None}}
+    if not given.get("replications"):
+        if any(context.params[key] for key in ("errors", "coefficient_uncertainty", "residuals_from")):
+            raise InputError(
+                "--errors, --coefficient-uncertainty and --residuals-from need --replications N."
+            )
+        return None
+    return Replications(
+        given["replications"],
+        seed=given["seed"],
+        errors=given.get("errors", "normal"),
+        coefficient_uncertainty=given["coefficient_uncertainty"],
+        residuals_from=given.get("residuals_from"),
+        workers=given.get("workers"),
+        progress=_progress(),
+    )
+
+
+def _progress() -> Callable[[int, int], None]:
+    last = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal last
+        if time.monotonic() - last > _QUIET_SECONDS:
+            last = time.monotonic()
+            print(f"Replications: period {done} of {total}", file=sys.stderr)
+
+    return report
+
+
+def head(run: Run, basis: Basis, closure: str | None = None) -> None:
+    model = basis.model
+    run.head(
+        model=f"{model.name}, {len(model.equations)} equations",
+        data=f"{basis.databank.source}, {run.span(basis.databank.values.index)}",
+        coefficients=basis.coefficients.source,
+        closure=closure or f"{basis.closure or 'none declared'}; solver {basis.solver}",
+    )
+
+
+def head_replications(run: Run, how: Replications, failed: int) -> None:
+    drawn = f"{how.errors} errors{' and coefficients' * how.coefficient_uncertainty}"
+    run.head(replications=f"{how.count}, {drawn}, seed {how.seed}; {failed} failed")
+
+
+def by_period(frame: pd.DataFrame, most: int = PERIODS_SHOWN) -> pd.DataFrame:
+    """A row for each variable and at most `most` evenly spread periods."""
+    count = len(frame)
+    rows = sorted({round(i * (count - 1) / (most - 1)) for i in range(most)})
+    return frame.iloc[rows].T.rename_axis(index="variable", columns=None)
+
+
+def show_bands(run: Run, bands: Bands, variables: list[str], what: str) -> None:
+    table = bands.table
+    last = table[table["period"] == table["period"].iloc[-1]]
+    shown = last.set_index("variable").loc[variables, ["mean", "sd", "q05", "q50", "q95"]]
+    run.show(
+        shown, f"{what} in {run.span(last['period'].array)}, over {last['replications'].iloc[0]} replications"
+    )

@@ -1,0 +1,142 @@
+"""Why a period has no solution, in the model's own terms."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from iranmacro.data.workfile import Array
+from iranmacro.errors import listing
+from iranmacro.language.evaluate import evaluate
+from iranmacro.language.expr import Call, Coef, Expr, Var, variables
+from iranmacro.language.model import Model
+from iranmacro.language.printer import to_text
+from iranmacro.solver.scaling import magnitude
+from iranmacro.solver.system import Loop, System, slot_for
+
+Leaf = Callable[[Var | Coef], float]
+
+_NEGLIGIBLE_WEIGHT = 1e-6
+_RUNAWAY = 1e6
+
+
+def explain(system: System, frame: Array, acceptable: float, solver: str) -> str:
+    """Replay the failed period from its frame, and describe the first thing that goes wrong."""
+    model = system.model
+    values = {leaf: float(frame[slot]) for leaf, slot in system.program.slots.items()}
+    leaf: Leaf = values.__getitem__
+    loops = {loop.block: loop for loop in system.loops}
+    for block in system.blocks:
+        loop = loops.get(block)
+        if loop and frame[loop.error] <= acceptable:
+            continue
+        values |= {Var(name): values[slot_for("guess", name)] for name in block.feedback}
+        ran_away = any(
+            not abs(values[Var(name)]) <= _RUNAWAY * (1 + abs(values[slot_for("start", name)]))
+            for name in block.feedback
+        )
+        for name in () if ran_away else block.variables:
+            values[Var(name)] = float(evaluate(system.formulas[name], leaf))
+            if not math.isfinite(values[Var(name)]):
+                message = _outside_domain(model, name, system.formulas[name], leaf)
+                if loop and any(
+                    values[slot_for("guess", x)] != values[slot_for("start", x)] for x in block.feedback
+                ):
+                    message += " The iteration had wandered there: " + _unsettled(
+                        system, loop, frame, solver, False
+                    )
+                return message
+        if loop:
+            return _unsettled(system, loop, frame, solver, ran_away)
+
+    errors = [float(evaluate(system.relative_error(name), leaf)) for name in system.names]
+    name = system.names[int(np.argmax(errors))]  # the first NaN, or else the largest
+    left, right = system.equations[name].sides_in_solve(slot_for("add", name))
+    if not math.isfinite(max(abs(evaluate(side, leaf)) for side in (left, right)) + sum(errors)):
+        return _outside_domain(model, name, Call("+", (right, left)), leaf)
+    return (
+        f"the equation for {model.cite(name)} does not hold: its left side is {evaluate(left, leaf):.10g} and its "
+        f"right side {evaluate(right, leaf):.10g}. Check that the left side can take that value."
+    )
+
+
+def _outside_domain(model: Model, name: str, formula: Expr, leaf: Leaf) -> str:
+    term = formula
+    while isinstance(term, Call):
+        args = term.args
+        if term.op == "@recode" and math.isfinite(condition := evaluate(args[0], leaf)):
+            args = (args[1 if condition else 2],)
+        broken = [arg for arg in args if not math.isfinite(evaluate(arg, leaf))]
+        if not broken:
+            break
+        term = broken[0]
+    fault, culprit = "overflows in", term
+    if isinstance(term, Call):
+        first, last = evaluate(term.args[0], leaf), evaluate(term.args[-1], leaf)
+        if term.op == "/" and last == 0:
+            fault, culprit = "divides by", term.args[1]
+        elif term.op in ("log", "sqr") or (term.op == "^" and first <= 0):
+            action = {"log": "takes the log of", "sqr": "takes the square root of"}
+            fault, culprit = action.get(term.op, f"takes the power {last:g} of"), term.args[0]
+    shown = [x for x in variables(term if culprit is term else culprit) if ":" not in x.name and x != culprit]
+    text = to_text(culprit).replace(f"add:{name}", "add factor")
+    where = f", where {listing([f'{to_text(x)} = {leaf(x):.6g}' for x in shown], 6)}" if shown else ""
+    return (
+        f"the equation for {model.cite(name)} {fault} {text if len(text) < 200 else text[:200] + '...'}, which is "
+        f"{evaluate(culprit, leaf):.6g}{where}. Check those series, the coefficients and any shock."
+    )
+
+
+def _unsettled(system: System, loop: Loop, frame: Array, solver: str, ran_away: bool) -> str:
+    block = loop.block
+    starts, guesses = frame[loop.start], frame[loop.guess]
+    with np.errstate(all="ignore"):
+        gaps = np.abs(frame[loop.gap] / frame[loop.scale])
+        moved = np.abs(guesses - starts) / (np.abs(starts) + 1e-300)
+    worst = np.argsort(
+        -np.nan_to_num(gaps if np.isfinite(gaps).all() and not ran_away else moved, nan=np.inf)
+    )
+    paths = [
+        f"{system.model.cite(block.feedback[i])} went from {starts[i]:.6g} to "
+        + (f"{guesses[i]:.6g}" if np.isfinite(guesses[i]) else "overflow")
+        for i in worst[:3]
+    ]
+    closure = system.model.closure
+    if closure and closure.indeterminate:
+        advice = "Try another --closure, --track, or a shorter range."
+    elif solver == "gauss-seidel":
+        advice = "Try --solver newton, or check the coefficients in this loop."
+    else:
+        advice = "The equations may have no solution here: check the loop's coefficients, or try --track."
+    return (
+        f"the loop of {listing(block.variables[::-1], 6)} {'diverges' if ran_away else 'does not converge'} under "
+        f"{solver.title()}. {'; '.join(paths)}. {advice}"
+    )
+
+
+def involved(system: System, loop: Loop, frame: Array, weights: Array) -> list[str]:
+    """The equations that carry weight in a combination which cancels out."""
+    slots = system.program.slots
+    sizes = [
+        evaluate(magnitude(system.formulas[name]), lambda x: frame[slots[x]]) for name in loop.block.variables
+    ]
+    weight = np.abs(weights) * np.where(np.array(sizes) > 0, sizes, 1.0)
+    found = {
+        name
+        for name, w in zip(loop.block.variables, weight, strict=True)
+        if w > _NEGLIGIBLE_WEIGHT * weight.max()
+    }
+    return [name for name in system.names if name in found]
+
+
+def rank_message(model: Model, dependent: list[list[str]], period: str) -> str:
+    size = len(model.equations)
+    groups = "; and ".join(listing([model.cite(name) for name in group], 15) for group in dependent[:5])
+    others = [name for name, closure in model.spec.closures.items() if not closure.indeterminate]
+    advice = "Replace one of them, or drop one and make its variable exogenous."
+    if others and (model.closure is None or model.closure.indeterminate):
+        advice = f"Use --closure {' or '.join(others)}."
+    return (
+        f"No unique solution in {period}: the {size} equations have rank {size - len(dependent)}. These repeat "
+        f"or contradict each other: {groups}. {advice}"
+    )

@@ -1,0 +1,160 @@
+"""Newton and Gauss-Seidel on one simultaneous block, for every frame of an array at once."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from iranmacro.data.workfile import Array
+from iranmacro.solver.jacobian import inverses
+from iranmacro.solver.system import Loop, System
+
+Mask = NDArray[np.bool_]
+Attempt = tuple[slice | list[int], Callable[[Array], None]]  # the slots of a first guess, and a method
+
+NEWTON_ITERATIONS = 60
+GAUSS_SEIDEL_ITERATIONS = 5000
+ROUNDING = 1e-10  # an iteration that stalls below this has met rounding error, not failed
+_DAMPING = (0.5, 0.1)
+_SLOW = 0.3  # a reused Jacobian must cut the error to this share in each step
+_HALVINGS = 20
+_SWEEPS_PER_ROUND = 50
+_TABLE_CELLS = 4_000_000
+
+
+class Iteration:
+    """Solves one loop period after period. It keeps the last Jacobian, which usually still serves."""
+
+    def __init__(self, system: System, loop: Loop, frames: Array, tolerance: float) -> None:
+        self.loop, self.frames, self.tolerance = loop, frames, tolerance
+        kernels = system.program.kernels
+        self._prepare, self._sweep = kernels[loop.prepare], kernels[loop.sweep]
+        self._differentiate = kernels[loop.differentiate]
+        self._address = frames.ctypes.data
+        self._gap, self._step, self._error = frames[:, loop.gap], frames[:, loop.step], frames[:, loop.error]
+        self._inverse: Array | None = None
+        self.struggled = False  # whether the last solve needed more than the kept Jacobian
+
+    def newton(self, alive: Mask) -> None:
+        self._prepare(self._address, len(self.frames))
+        self.struggled = not self._chord(alive)
+        if self.struggled:
+            self._inverse = None
+            start, previous = self.loop.start, self.loop.previous
+            attempts: list[Attempt] = [
+                (start, self._newton),
+                (previous, self._newton),
+                (start, self._relax_then_newton),
+            ]
+            self._try(attempts, alive & ~self._met(self.frames))
+
+    def gauss_seidel(self, alive: Mask, may_damp: bool) -> None:
+        self._prepare(self._address, len(self.frames))
+        self.struggled = True
+        dampings = (1.0, *_DAMPING) if may_damp else (1.0,)
+        self._try([(self.loop.start, partial(self._relax, damping=damping)) for damping in dampings], alive)
+
+    def dependence(self, lane: int) -> list[Array]:
+        frame = self.frames[lane : lane + 1].copy()
+        self._differentiate(frame.ctypes.data, 1)
+        return self.loop.chain.dependence(frame[0, self.loop.partials], self._units(frame)[0])
+
+    def _chord(self, alive: Mask) -> bool:
+        """Newton steps with one Jacobian for all frames, renewed at most once. True if all converge."""
+        count, error = len(self.frames), self._error
+        renewed, last = False, np.inf
+        if count > 1:  # cheap beside a sweep of many frames
+            self._inverse = None
+        for _ in range(NEWTON_ITERATIONS):
+            self._sweep(self._address, count)
+            worst = error[0] if count == 1 else np.fmax.reduce(error, where=alive, initial=0.0)
+            if worst <= self.tolerance:
+                return count == 1 or not np.isnan(error[alive]).any()
+            if not worst < last or (renewed and worst > _SLOW * last):
+                return False
+            if self._inverse is None or worst > _SLOW * last:
+                lane = int(alive.argmax())
+                self._inverse, renewed = self._inverses(self.frames[lane : lane + 1].copy())[0].T.copy(), True
+            np.matmul(self._gap, self._inverse, out=self._step)
+            last = worst
+        return False
+
+    def _try(self, attempts: list[Attempt], pending: Mask) -> None:
+        """Give each frame to one attempt after another. A frame that none solves keeps its first failure."""
+        lanes = np.flatnonzero(pending)
+        for number, (guess, method) in enumerate(attempts):
+            if not len(lanes):
+                return
+            frames = self.frames[lanes]
+            self._evaluate(frames, frames[:, guess])
+            method(frames)
+            solved = frames[:, self.loop.error] <= max(self.tolerance, ROUNDING)
+            kept = solved | (number == 0)
+            self.frames[lanes[kept]] = frames[kept]
+            lanes = lanes[~solved]
+
+    def _evaluate(self, frames: Array, guess: Array) -> None:
+        frames[:, self.loop.guess], frames[:, self.loop.step] = guess, 0.0
+        self._sweep(frames.ctypes.data, len(frames))
+
+    def _met(self, frames: Array) -> Mask:
+        return frames[:, self.loop.error] <= self.tolerance
+
+    def _unfinished(self, frames: Array) -> NDArray[np.intp]:
+        return np.flatnonzero(frames[:, self.loop.error] > self.tolerance)  # neither solved nor NaN
+
+    def _relax(self, frames: Array, damping: float = 1.0, sweeps: int = GAUSS_SEIDEL_ITERATIONS) -> None:
+        """Gauss-Seidel. Frames that finish drop out between rounds, so a slow one does not hold up the rest."""
+        for _ in range(sweeps // _SWEEPS_PER_ROUND):
+            if not len(lanes := self._unfinished(frames)):
+                return
+            active = frames[lanes]
+            address, count = active.ctypes.data, len(active)
+            gap, step, error = active[:, self.loop.gap], active[:, self.loop.step], active[:, self.loop.error]
+            for _ in range(_SWEEPS_PER_ROUND):
+                np.multiply(gap, damping, out=step)
+                self._sweep(address, count)
+                if not (error[0] if count == 1 else np.fmax.reduce(error)) > self.tolerance:
+                    break
+            frames[lanes] = active
+
+    def _relax_then_newton(self, frames: Array) -> None:
+        self._relax(frames, _DAMPING[0], 4 * _SWEEPS_PER_ROUND)
+        self._newton(frames)
+
+    def _newton(self, frames: Array) -> None:
+        """Newton with each frame's own Jacobian, halving a step until it narrows the gaps."""
+        loop = self.loop
+        lanes = self._unfinished(frames)
+        for _ in range(NEWTON_ITERATIONS):
+            if not len(lanes):
+                return
+            active = frames[lanes]
+            units, guess, gap = self._units(active), active[:, loop.guess].copy(), active[:, loop.gap].copy()
+            step = (self._inverses(active) @ gap[:, :, None])[:, :, 0]
+            distance = np.linalg.norm(gap / units, axis=1)
+            improved = np.zeros(len(lanes), dtype=bool)
+            for _ in range(_HALVINGS):
+                self._evaluate(active, guess + step)
+                improved = np.linalg.norm(active[:, loop.gap] / units, axis=1) < distance
+                if (improved | np.isnan(step[:, 0])).all():
+                    break
+                step[~improved] /= 2
+            frames[lanes[improved]] = active[improved]
+            lanes = lanes[improved & ~self._met(active)]
+
+    def _units(self, frames: Array) -> Array:
+        scale = frames[:, self.loop.scale]
+        return np.where(scale > 1e-200, scale, 1.0)
+
+    def _inverses(self, frames: Array) -> Array:
+        """The matrices that turn each frame's gaps into a Newton step."""
+        chain = self.loop.chain
+        most = max(1, _TABLE_CELLS // (chain.rows * chain.size))
+        if len(frames) > most:
+            return np.concatenate([self._inverses(frames[i : i + most]) for i in range(0, len(frames), most)])
+        self._differentiate(frames.ctypes.data, len(frames))
+        units = self._units(frames)
+        scaled = inverses(chain.scaled_matrices(frames[:, self.loop.partials], units))
+        return scaled * units[:, :, None] / units[:, None, :]

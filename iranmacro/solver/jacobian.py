@@ -1,0 +1,76 @@
+"""The Jacobian of a loop on its feedback variables alone, by the chain rule through one sweep."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from iranmacro.data.workfile import Array
+from iranmacro.solver.ordering import Block
+
+_SUSPICIOUS_INVERSE = 1e5
+_ZERO_ROOT = 1e-7
+
+
+class Chain:
+    """`edges` are the (equation, variable) pairs with a partial derivative, in the order it wants them."""
+
+    def __init__(self, block: Block, edges: Sequence[tuple[str, str]]) -> None:
+        self.block = block
+        self.size = size = len(block.feedback)
+        # Rows of the table of derivatives: first the guesses, then each equation's result.
+        row = {name: size + i for i, name in enumerate(block.variables)}
+        guess = {name: i for i, name in enumerate(block.feedback)}
+        source = {edge: row[edge[1]] if row[edge[1]] < row[edge[0]] else guess[edge[1]] for edge in edges}
+        depth = [0] * (size + len(row))
+        for edge in edges:
+            depth[row[edge[0]]] = max(depth[row[edge[0]]], depth[source[edge]] + 1)
+        self.edges = sorted(edges, key=lambda edge: (depth[row[edge[0]]], row[edge[0]]))
+        self.targets = np.array([row[name] for name, _ in self.edges], dtype=np.intp)
+        self.sources = np.array([source[edge] for edge in self.edges], dtype=np.intp)
+        self.results = [row[name] for name in block.feedback]
+        self.rows = len(depth)
+        # Equations at one depth do not use each other, so each depth is one array operation.
+        self.levels = []
+        start = 0
+        for _, members in groupby(self.targets.tolist(), key=depth.__getitem__):
+            span = slice(start, start + len(list(members)))
+            self.levels.append((span, *np.unique(self.targets[span], return_index=True)))
+            start = span.stop
+
+    def scaled_matrices(self, partials: Array, scale: Array) -> Array:
+        """I - d(result)/d(guess) for each frame, with every variable in units of its `scale`."""
+        identity = np.eye(self.size)
+        table = np.zeros((self.rows, len(partials), self.size))
+        table[: self.size] = identity[:, None, :] * scale
+        for span, targets, firsts in self.levels:
+            table[targets] = np.add.reduceat(partials.T[span, :, None] * table[self.sources[span]], firsts)
+        return identity - table[self.results].transpose(1, 0, 2) / scale[:, :, None]
+
+    def dependence(self, partials: Array, scale: Array) -> list[Array]:
+        """For one frame: weights on the block's equations for each combination of them that says nothing."""
+        (matrix,) = self.scaled_matrices(partials[None], scale[None])
+        if not np.isfinite(matrix).all() or np.abs(inverses(matrix[None])).max() < _SUSPICIOUS_INVERSE:
+            return []
+        # Eigenvalues, unlike singular values, do not depend on the variables' units.
+        zero_roots = int((np.abs(np.linalg.eigvals(matrix)) < _ZERO_ROOT).sum())
+        left, singular, _ = np.linalg.svd(matrix)
+        lost = min(zero_roots, int((singular < 1 / _SUSPICIOUS_INVERSE).sum()))
+        found = []
+        for direction in left.T[self.size - lost :]:
+            weights = np.zeros(self.rows)
+            weights[self.results] = direction / scale
+            for span, _, _ in self.levels[::-1]:
+                np.add.at(weights, self.sources[span], partials[span] * weights[self.targets[span]])
+            found.append(weights[self.size :])
+        return found
+
+
+def inverses(matrices: Array) -> Array:
+    """The inverse of each matrix, or NaN for one that has none."""
+    try:
+        return np.asarray(np.linalg.inv(matrices), dtype=float)
+    except np.linalg.LinAlgError:
+        if len(matrices) == 1:
+            return np.full_like(matrices, np.nan)
+        return np.concatenate([inverses(matrix[None]) for matrix in matrices])

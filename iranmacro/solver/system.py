@@ -1,0 +1,238 @@
+"""A model compiled for solving: the layout of a frame, and the kernels that fill it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from iranmacro import limits
+from iranmacro.data.workfile import cumulated_term
+from iranmacro.errors import InputError
+from iranmacro.language.derivative import gradient
+from iranmacro.language.equation import Equation
+from iranmacro.language.expand import CUMULATED
+from iranmacro.language.expr import ZERO, Call, Coef, Expr, Var, add, call, div, sub
+from iranmacro.language.model import Model
+from iranmacro.language.printer import to_text
+from iranmacro.solver.jacobian import Chain
+from iranmacro.solver.native import Assignment, Program
+from iranmacro.solver.ordering import Block, order_blocks
+from iranmacro.solver.scaling import error_scale
+
+
+def slot_for(role: str, name: object = "") -> Var:
+    """A working value. The colon keeps it apart from any name in a model."""
+    return Var(f"{role}:{name}")
+
+
+@dataclass(frozen=True)
+class Loop:
+    """A simultaneous block: its kernels, and where its feedback variables sit in a frame."""
+
+    block: Block
+    prepare: int  # the recursive equations before it, and its terms that stay fixed within a period
+    sweep: int  # moves the guesses by `step`, runs the equations once, and measures `gap` and `error`
+    differentiate: int
+    start: list[int]
+    previous: slice
+    guess: slice
+    step: slice
+    gap: slice
+    scale: slice
+    error: int
+    partials: slice
+    chain: Chain
+
+
+class System:
+    """`held` names the variables that can be switched from their equation to their data."""
+
+    def __init__(self, model: Model, held: frozenset[str] = frozenset()) -> None:
+        self.model = model
+        self.equations = with_running_sums(model)
+        self.names = list(self.equations)
+        self.held = sorted(held)
+        self.blocks = model_blocks(model)
+        self.formulas = {name: self._formula(equation) for name, equation in self.equations.items()}
+
+        used = dict.fromkeys(x for equation in self.equations.values() for x in equation.variables)
+        used |= dict.fromkeys(Var(e.add_series) for e in model.equations if e.add_series)
+        self.used_lags = [x for x in used if x.name in self.equations and x.shift]
+        self.exogenous = [x for x in used if x.name not in self.equations]
+        longest: dict[str, int] = {}
+        for x in self.used_lags:
+            longest[x.name] = max(longest.get(x.name, 0), -x.shift)
+        self.lags = [Var(name, -k) for name, most in longest.items() for k in range(most, 0, -1)]
+
+        self.program = program = Program()
+        self.values = program.reserve(map(Var, self.names))
+        # A period's inputs are adjacent, lags first, so that loading them is one copy.
+        self.lag_slots = program.reserve(self.lags)
+        program.reserve(self.exogenous)
+        self.add_factors = program.reserve(slot_for("add", name) for name in self.names)
+        self.starts = program.reserve(slot_for("start", name) for name in self.names)
+        program.reserve(slot_for("hold", name) for name in self.held)
+        self.inputs = slice(self.lag_slots.start, len(program.slots))
+        self.coefficients = program.reserve(map(Coef, model.coefficients))
+
+        self.loops: list[Loop] = []
+        pending: list[Assignment] = []
+        for block in self.blocks:
+            if block.feedback:
+                self.loops.append(self._loop(block, pending))
+                pending = []
+            else:
+                pending = self._assignments(block.variables)
+        self.error = program.slot(slot_for("error"))
+        self.finish = program.add(pending + _largest(slot_for("error"), map(self.relative_error, self.names)))
+        self.advance = program.add([(x, Var(x.name, x.shift + 1)) for x in self.lags])
+        program.compile()
+
+    def relative_error(self, name: str) -> Expr:
+        """How far the equation, as it was written, is from holding."""
+        left, right = self.equations[name].sides_in_solve(slot_for("add", name))
+        error = div(call("abs", sub(left, right)), error_scale(left, right, slot_for("start", name)))
+        return call("@recode", slot_for("hold", name), ZERO, error) if name in self.held else error
+
+    def _formula(self, equation: Equation) -> Expr:
+        name = equation.variable
+        solved = equation.solved(slot_for("add", name))
+        # A held variable starts from its data, and stays there.
+        return (
+            call("@recode", slot_for("hold", name), slot_for("start", name), solved)
+            if name in self.held
+            else solved
+        )
+
+    def _assignments(self, names: Iterable[str]) -> list[Assignment]:
+        return [(Var(name), self.formulas[name]) for name in names]
+
+    def _loop(self, block: Block, before: list[Assignment]) -> Loop:
+        if len(block.feedback) > limits.FEEDBACK_VARIABLES:
+            raise InputError(
+                f"A simultaneous block has {len(block.feedback):,} feedback variables; the limit is "
+                f"{limits.FEEDBACK_VARIABLES:,}."
+            )
+        program, key = self.program, block.variables[0]
+        roles = ("previous", "guess", "step", "gap", "scale")
+        previous, guess, step, gap, scale = (
+            [slot_for(role, name) for name in block.feedback] for role in roles
+        )
+        places = [program.reserve(leaves) for leaves in (previous, guess, step, gap, scale)]
+        current = [Var(name) for name in block.feedback]
+        starts = [slot_for("start", name) for name in block.feedback]
+        hoister = _Hoister(block)
+        equations = [(x, hoister.varying_part(formula)) for x, formula in self._assignments(block.variables)]
+
+        sweep: list[Assignment] = [(g, add(g, s)) for g, s in zip(guess, step, strict=True)]
+        sweep += [*zip(current, guess, strict=True), *equations]
+        formula = dict(equations)
+        for i, x in enumerate(current):
+            sweep += [(gap[i], sub(x, guess[i])), (scale[i], error_scale(x, formula[x], starts[i]))]
+        errors = (div(call("abs", g), s) for g, s in zip(gap, scale, strict=True))
+        sweep += _largest(slot_for("error", key), errors)
+
+        slopes = {x: gradient(formula, hoister.unknowns.__contains__) for x, formula in equations}
+        edges = [
+            (x.name, used.name)
+            for x in slopes
+            for used in slopes[x]
+            if isinstance(x, Var) and isinstance(used, Var)
+        ]
+        chain = Chain(block, edges)
+        partials = program.reserve(slot_for("partial", edge) for edge in chain.edges)
+        differentiate: list[Assignment] = list(zip(current, guess, strict=True))
+        for name, (x, value) in zip(block.variables, equations, strict=True):
+            for used, slope in slopes[x].items():
+                differentiate.append((slot_for("partial", (name, to_text(used))), slope))
+            differentiate.append((x, value))
+
+        prepare = [
+            *before,
+            *hoister.fixed,
+            *zip(previous, current, strict=True),
+            *zip(guess, starts, strict=True),
+        ]
+        kernels = map(program.add, ([*prepare, *((s, ZERO) for s in step)], sweep, differentiate))
+        return Loop(
+            block,
+            next(kernels),
+            next(kernels),
+            next(kernels),
+            [program.slot(x) for x in starts],
+            *places,
+            error=program.slot(slot_for("error", key)),
+            partials=partials,
+            chain=chain,
+        )
+
+
+class _Hoister:
+    """Moves the terms that cannot change while a block iterates out of its sweep."""
+
+    def __init__(self, block: Block) -> None:
+        self.unknowns = frozenset(map(Var, block.variables))
+        self.fixed: list[Assignment] = []
+        self._key = block.variables[0]
+
+    def varying_part(self, expr: Expr) -> Expr:
+        return self._split(expr)[0]
+
+    def _split(self, expr: Expr) -> tuple[Expr, bool]:
+        if not isinstance(expr, Call):
+            return expr, expr in self.unknowns
+        parts = [self._split(arg) for arg in expr.args]
+        if not any(varies for _, varies in parts):
+            return expr, False
+        return Call(expr.op, tuple(part if varies else self._stored(part) for part, varies in parts)), True
+
+    def _stored(self, expr: Expr) -> Expr:
+        if not isinstance(expr, Call):
+            return expr
+        self.fixed.append((slot_for("fixed", (self._key, len(self.fixed))), expr))
+        return self.fixed[-1][0]
+
+
+def _largest(slot: Var, values: Iterable[Expr]) -> list[Assignment]:
+    return [(slot, ZERO), *((slot, call("max", slot, value)) for value in values)]
+
+
+def with_running_sums(model: Model) -> dict[str, Equation]:
+    """The model's equations, and an identity that carries each @cumsum forward."""
+    equations = dict(model.by_variable)
+    unread = list(equations.values())
+    while unread:
+        for x in unread.pop().variables:
+            if x.name.startswith(CUMULATED) and x.name not in equations:
+                total = add(Var(x.name, -1), cumulated_term(x.name, model))
+                equations[x.name] = Equation(x.name, Var(x.name), total, identity=True)
+                unread.append(equations[x.name])
+    return equations
+
+
+def model_blocks(model: Model) -> list[Block]:
+    equations = with_running_sums(model)
+    _refuse_leads(model, list(equations.values()))
+    uses = {}
+    for name, equation in equations.items():
+        current = [x.name for x in equation.variables if x.shift == 0 and x.name in equations]
+        uses[name] = [used for used in current if used != name or equation.uses_itself]
+    return order_blocks(uses, bool(model.closure and model.closure.written_order))
+
+
+def _refuse_leads(model: Model, equations: Sequence[Equation]) -> None:
+    leads = [
+        f"The equation for {model.cite(equation.variable)} uses {to_text(x)}, a future value of an endogenous "
+        "variable. That is not supported here; for a lag write a minus sign, and for a linear "
+        "rational-expectations model see `iranmacro dsge`."
+        for equation in equations
+        for x in equation.variables
+        if x.shift > 0 and x.name in model.by_variable
+    ]
+    if leads:
+        raise InputError(*leads)
+
+
+def compiled(model: Model, held: frozenset[str] = frozenset()) -> System:
+    if ("system", held) not in model.cache:
+        model.cache["system", held] = System(model, held)
+    system: System = model.cache["system", held]
+    return system
