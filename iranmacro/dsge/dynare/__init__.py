@@ -1,0 +1,1 @@
+"""The linear subset of Dynare's language."""

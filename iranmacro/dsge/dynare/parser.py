@@ -1,0 +1,228 @@
+"""Dynare's expressions, on the arithmetic that all dialects share. Names are case-sensitive."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from iranmacro import limits
+from iranmacro.dsge.dynare.modfile import STEADY, LinearForm, ModFile
+from iranmacro.dsge.dynare.tokens import ExpandedSource, tokenize
+from iranmacro.errors import InputError, Problems, did_you_mean
+from iranmacro.language.derivative import gradient
+from iranmacro.language.evaluate import evaluate
+from iranmacro.language.expr import (
+    ZERO,
+    Call,
+    Coef,
+    Expr,
+    Num,
+    Var,
+    add,
+    call,
+    div,
+    lag,
+    map_leaves,
+    mul,
+    neg,
+    sub,
+    variables,
+    walk,
+)
+from iranmacro.language.parser import ExpressionParser
+from iranmacro.language.printer import PRECEDENCE, to_text
+from iranmacro.language.tokens import Token
+
+VARIABLE, SHOCK, PARAMETER = "variable", "shock", "parameter"
+SUM = PRECEDENCE["+"]
+
+
+def _steady(expr: Expr) -> Expr:
+    return map_leaves(expr, lambda x: Var(STEADY + x.name.removeprefix(STEADY)) if isinstance(x, Var) else x)
+
+
+# Each function's number of arguments, and its meaning in the shared operators.
+_FUNCTIONS: dict[str, tuple[int, Callable[..., Expr]]] = {
+    "exp": (1, lambda a: call("exp", a)),
+    "log": (1, lambda a: call("log", a)),
+    "ln": (1, lambda a: call("log", a)),
+    "log10": (1, lambda a: div(call("log", a), Num(math.log(10)))),
+    "sqrt": (1, lambda a: call("sqr", a)),
+    "abs": (1, lambda a: call("abs", a)),
+    "sign": (1, lambda a: sub(call(">", a, ZERO), call("<", a, ZERO))),
+    "min": (2, lambda a, b: call("@recode", call("<", a, b), a, b)),
+    "max": (2, lambda a, b: call("@recode", call(">", a, b), a, b)),
+    "steady_state": (1, _steady),
+}
+_CONSTANTS = {"inf": math.inf, "Inf": math.inf, "nan": math.nan, "NaN": math.nan}
+
+
+class DynareParser(ExpressionParser):
+    """A place in the tokens of one file, and the names declared up to there."""
+
+    source: ExpandedSource
+
+    def __init__(self, source: ExpandedSource) -> None:
+        super().__init__(tokenize(source), source)
+        self.file = ModFile(source.name)
+        self.problems = Problems()
+        self.kinds: dict[str, str] = {}
+        self.values: dict[str, float] = {}  # of parameters and MATLAB variables, so far
+        self.locals: dict[str, Expr] = {}
+        self.predetermined: set[str] = set()
+        self.in_model = False
+
+    def where(self, token: Token) -> str:
+        return self.source.origin(token).where
+
+    def word(self, keyword: str) -> bool:
+        """Take a keyword, in any letter case, if it comes next."""
+        found = self.next.text.lower() == keyword
+        self.position += found
+        return found
+
+    def name(self, *kinds: str) -> str:
+        """Take a name, which must have been declared as one of `kinds` if any are given."""
+        if self.next.kind != "name":
+            raise self.unexpected("a name")
+        token = self.take()
+        if kinds and self.kinds.get(token.text) not in kinds:
+            near = did_you_mean(token.text, (name for name, kind in self.kinds.items() if kind in kinds))
+            raise self.source.error(token, f"{token.text} is not a declared {' or '.join(kinds)}.{near}")
+        return token.text
+
+    def names(self, *kinds: str) -> list[str]:
+        """Names, with or without commas, up to the semicolon."""
+        found = []
+        while not self.accept(";"):
+            found.append(self.name(*kinds))
+            self.accept(",")
+        return found
+
+    def options(self, opening: str = "(", closing: str = ")") -> dict[str, str]:
+        """A bracketed list such as (irf=20, nograph), if one comes next."""
+        if not self.accept(opening):
+            return {}
+        entries: list[list[str]] = [[]]
+        depth = 0
+        while depth or not self.accept(closing):
+            if self.next.kind == "end" or (self.next.text == ";" and not depth):
+                raise self.unexpected(f"'{closing}'")
+            text = self.take().text
+            depth += (text in ("(", "[")) - (text in (")", "]"))
+            if text == "," and not depth:
+                entries.append([])
+            else:
+                entries[-1].append(text)
+        return {entry[0].lower(): "".join(entry[2:]) for entry in entries if entry}
+
+    def skip_statement(self) -> None:
+        while self.next.kind != "end" and self.take().text != ";":
+            pass
+
+    def attempt(self, read: Callable[[], object]) -> None:
+        """Read one statement. If it is at fault, note why and go on to the next."""
+        start = self.position
+        try:
+            read()
+        except InputError as error:
+            self.problems.add(*error.problems)
+            self.depth = 0
+            if self.position == start or self.tokens[self.position - 1].text != ";":
+                self.skip_statement()
+
+    def entries(self, opener: Token) -> Iterator[Token]:
+        """The first token of each statement of a block, up to its `end;`."""
+        while not self.word("end"):
+            if self.next.kind == "end":
+                raise self.source.error(opener, f"this {opener.text} block is not closed with end;")
+            yield self.next
+        self.expect(";")
+
+    def number(self) -> float:
+        """The value of the next expression, with the parameters as they stand."""
+        return self.value_of(self.expression(SUM))
+
+    def value_of(self, expr: Expr) -> float:
+        return float(evaluate(expr, lambda leaf: self.values.get(leaf.name, math.nan)))
+
+    def unexpected(self, wanted: str, advice: str = "") -> InputError:
+        token, before = self.next, self.tokens[max(self.position - 1, 0)]
+        if wanted == "';'" and (token.line > before.line or token.kind == "end"):
+            return self.source.error(before, "is a ; missing after this?")
+        if token.text == "**":
+            advice = "Write powers with ^."
+        elif wanted == "';'" and (token.kind in ("name", "number") or token.text == "("):
+            advice = "Is a * or + missing?"
+        elif wanted == "')'":
+            advice = "A bracket is not closed."
+        found = "the file ends" if token.kind == "end" else f"found '{token.text}'"
+        return self.source.error(token, f"expected {wanted} but {found}. {advice}".rstrip())
+
+    def expression(self, least: int = 1) -> Expr:
+        expr = super().expression(least)
+        if least > PRECEDENCE["^"] and self.next.text == "^":
+            raise self.source.error(self.next, "a^b^c is ambiguous. Add brackets.")
+        return expr
+
+    def named(self, token: Token) -> Expr:
+        name, kind = token.text, self.kinds.get(token.text)
+        if self.in_model and name in self.locals:
+            return self._unshifted(token, self.locals[name], "a local definition")
+        if kind == PARAMETER or (name in self.values and not kind and not self.in_model):
+            if self.in_model:
+                self.shift()  # a parameter is the same in every period
+            return self._unshifted(token, Coef(name), "a parameter")
+        if kind and not self.in_model:
+            raise self.source.error(
+                token, f"{name} is a {kind}; only parameters and numbers can be used here."
+            )
+        if kind:
+            dated = lag(Var(name, self.shift()), int(name in self.predetermined))
+            if self.next.text == "(":
+                raise self.source.error(token, f"a lead or lag is a whole number, as in {name}(-1).")
+            return dated
+        if self.next.text == "(" and name.lower() in _FUNCTIONS:
+            return self._function(token)
+        if name in _CONSTANTS or (name == "pi" and not self.in_model):
+            return Num(_CONSTANTS.get(name, math.pi))
+        if self.next.text == "(" and (not self.shift_ahead() or name.lower() == "expectation"):
+            raise self.source.error(
+                token, f"the function {name} is not supported. Known: {', '.join(_FUNCTIONS)}."
+            )
+        near = did_you_mean(name, [*self.kinds, *self.locals])
+        raise self.source.error(token, f"{name} is not declared in var, varexo or parameters.{near}")
+
+    def _unshifted(self, token: Token, expr: Expr, what: str) -> Expr:
+        if self.next.text == "(":
+            raise self.source.error(token, f"{token.text} is {what} and has no lead or lag. Is a * missing?")
+        return expr
+
+    def _function(self, token: Token) -> Expr:
+        count, build = _FUNCTIONS[token.text.lower()]
+        arguments = []
+        for mark in "(,"[:count]:
+            self.expect(mark)
+            arguments.append(self.expression())
+        self.expect(")")
+        expr = build(*arguments)
+        if next(islice(walk(expr), limits.TERMS_PER_EQUATION, None), None) is not None:
+            raise self.source.error(token, "this expression is too long. Split it with # definitions.")
+        return expr
+
+    def linear_form(self, expr: Expr, start: Token) -> LinearForm:
+        def constant(node: Expr) -> Expr:
+            if not isinstance(node, Call) or not variables(node):
+                return ZERO if isinstance(node, Var) else node
+            parts, varies = map(constant, node.args), [bool(variables(arg)) for arg in node.args]
+            if node.op in ("+", "neg"):
+                return add(*parts) if node.op == "+" else neg(*parts)
+            if (node.op == "*" and not all(varies)) or (node.op == "/" and not varies[1]):
+                return mul(*parts) if node.op == "*" else div(*parts)
+            term = "min or max" if node.op == "@recode" else to_text(node)[:60]
+            raise self.source.error(
+                start, f"{term} is not linear in the variables. Only linear models are read: linearise it."
+            )
+
+        intercept = constant(expr)
+        slopes = gradient(expr, lambda leaf: isinstance(leaf, Var))
+        return LinearForm({x: slopes.get(x, ZERO) for x in variables(expr)}, intercept, self.where(start))
