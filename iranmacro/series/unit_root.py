@@ -135,12 +135,17 @@ def _three_tests(values: np.ndarray, terms: str, lags: int | None, level: float)
         raise exact
     y, size = (values - values.mean()) / values.std(), len(values)
     code: Literal["c", "ct"] = "ct" if terms == "trend" else "c"
-    # Schwert's rule, cut back in short samples, where BIC would otherwise run to a near-perfect fit.
-    most = max(0, min(int(12 * (size / 100) ** 0.25), (size - 10) // 5))
+    schwert = int(12 * (size / 100) ** 0.25)
+    # Fewer in short samples, where BIC would otherwise run to a near-perfect fit.
+    most = max(0, min(schwert, (size - 10) // 5))
+    try:
+        bandwidth = min(KPSS(y, trend=code).lags, schwert)
+    except InfeasibleTestException:  # the automatic rule has no answer under strong negative correlation
+        bandwidth = schwert
     tests = {
         "ADF": ADF(y, lags=lags, trend=code, max_lags=most, method="bic"),
         "PP": PhillipsPerron(y, lags=int(4 * (size / 100) ** (2 / 9)), trend=code),
-        "KPSS": KPSS(y, trend=code),
+        "KPSS": KPSS(y, lags=min(bandwidth, size // 3), trend=code),
     }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -74,6 +74,11 @@ def test_series_that_cannot_be_tested_are_errors_if_named_and_notices_if_not(cap
     assert "flat cannot be tested" in caplog.text
 
 
+def test_short_and_negatively_correlated_series_still_get_a_verdict():
+    draws = np.diff(np.random.default_rng(0).normal(size=(25, 16)))
+    assert np.mean([integration_order(y).order == 0 for y in draws]) > 0.8
+
+
 def test_a_gap_is_not_bridged(caplog):
     y = np.random.default_rng(0).normal(size=60)
     y[10] = np.nan

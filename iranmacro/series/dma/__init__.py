@@ -1,0 +1,1 @@
+"""Forecasting by dynamic model averaging. `study.dma` is the way in."""

@@ -1,0 +1,141 @@
+"""Kalman filters with forgetting for every subset of the blocks, run side by side in arrays.
+
+For the regression of y(t) on z(t-h), with error e = y - z theta:
+
+    S      <- S / lambda
+    F       = H + z S z'
+    theta  <- theta + S z' e / F
+    S      <- S - S z' z S / F
+    H      <- a discounted mean of e^2 H / F
+
+Scaling e^2 by H / F leaves out the part of an error that uncertain coefficients explain. Time is the
+calendar's: period t learns from y(t) and then forecasts y(t+h), so no step can see a later outcome.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from iranmacro.errors import NoSolutionError
+
+ALWAYS = -1  # the block of a regressor that every model has
+_CACHED_NUMBERS = 500_000  # covariances filtered at once, few enough to stay in the cache
+_PRIOR_WEIGHT = 2.0  # the opening error variance counts as this many observations
+
+
+@dataclass(frozen=True, eq=False)
+class Regressions:
+    """Row t of `regressors` holds what is known at t. A NaN there or in `target` skips that period."""
+
+    target: np.ndarray
+    regressors: np.ndarray
+    blocks: np.ndarray  # of each regressor, numbered from 0, or ALWAYS
+    prior_variance: float = 1.0
+    error_variance: float = 1.0  # at the start
+    variance_decay: float | None = 0.98  # None holds the error variance fixed
+
+    @property
+    def block_count(self) -> int:
+        return int(self.blocks.max()) + 1
+
+
+class Filtered(NamedTuple):
+    """Some models' results. The last three are indexed by period, horizon, lambda and model."""
+
+    models: np.ndarray  # bit j is set when block j is in
+    evidence: np.ndarray  # log density of the period's outcome before learning from it
+    mean: np.ndarray  # of the forecast made in the period
+    variance: np.ndarray
+
+
+def members(models: np.ndarray, block_count: int) -> np.ndarray:
+    """Whether each model (row) has each block (column)."""
+    return np.asarray((models[..., None] >> np.arange(block_count)) & 1, dtype=bool)
+
+
+def filter_models(data: Regressions, horizons: Sequence[int], lambdas: Sequence[float]) -> Iterator[Filtered]:
+    """All models, in batches of equal size, so that no arithmetic is spent on absent regressors."""
+    models = np.arange(2**data.block_count)
+    has = np.column_stack([members(models, data.block_count), np.ones(len(models), bool)])[:, data.blocks]
+    sizes = has.sum(axis=1)
+    for size in np.unique(sizes):
+        alike = models[sizes == size]
+        numbers = len(alike) * size**2 * len(horizons) * len(lambdas)
+        for batch in np.array_split(alike, min(len(alike), -(-numbers // _CACHED_NUMBERS))):
+            columns = np.nonzero(has[batch])[1].reshape(len(batch), size)
+            yield Filtered(batch, *_filter(data, columns, np.array(horizons), np.array(lambdas, float)))
+
+
+def _lessons(data: Regressions, horizons: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """By period and horizon: whether there is an outcome to learn from, z(t-h), and priors that open.
+
+    A coefficient gets its prior when its regressor first moves. Otherwise forgetting would blow up the
+    variance of a block that starts late.
+    """
+    origins = np.arange(len(data.target))[:, None] - horizons
+    past = data.regressors[np.maximum(origins, 0)]
+    usable = (origins >= 0) & np.isfinite(data.target)[:, None] & np.isfinite(past).all(axis=2)
+    past = np.where(usable[..., None], past, 0.0)
+    moved = past != 0
+    return usable, past, (moved & (moved.cumsum(axis=0) == 1)) * data.prior_variance
+
+
+@np.errstate(all="ignore")
+def _filter(
+    data: Regressions, columns: np.ndarray, horizons: np.ndarray, lambdas: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    np.setbufsize(64)  # larger buffers make numpy copy broadcast operands; errstate restores the size
+    # The last axis of every array runs over filters: one for each horizon, lambda and model.
+    shape = (len(horizons), len(lambdas), len(columns))
+    horizon, which_lambda, model = np.indices(shape).reshape(3, -1)
+    (periods, width), size, count = data.regressors.shape, columns.shape[1], len(model)
+    own = np.ascontiguousarray(columns[model].T)
+    own_past = own + horizon * width
+    usable, past, opening = _lessons(data, horizons)
+    learns = usable[:, horizon].astype(float)
+    outcomes, present = np.nan_to_num(data.target), np.nan_to_num(data.regressors)
+    opens = set(np.nonzero(opening)[0].tolist())
+    forgetting = lambdas[which_lambda]
+
+    # S is `inflation` times `spread`, which spares a pass over the largest array in each period.
+    theta, spread, inflation = np.zeros((size, count)), np.zeros((size, size, count)), np.ones(count)
+    noise, weight = np.full(count, data.error_variance), np.full(count, _PRIOR_WEIGHT)
+    errors, totals, means, variances, noises = np.empty((5, periods, count))
+    change, diagonal = np.empty_like(spread), np.arange(size)
+    for t in range(periods):
+        if t in opens or t % 64 == 0:
+            spread *= inflation
+            inflation[:] = 1
+            spread[diagonal, diagonal] += opening[t].take(own_past)
+        inflation /= forgetting
+        z = past[t].take(own_past)
+        gain = np.einsum("jin,jn->in", spread, z)
+        totals[t] = total = noise + inflation * np.einsum("in,in->n", gain, z)
+        errors[t] = error = outcomes[t] - np.einsum("in,in->n", theta, z)
+        root = np.sqrt(inflation / total)
+        gain *= root
+        theta += gain * (root * error)
+        spread -= np.multiply(gain[:, None], gain, out=change)
+        if data.variance_decay is not None:
+            weight += learns[t] * (1 - (1 - data.variance_decay) * weight)
+            noise = noise * (1 + learns[t] * (error * error / total - 1) / weight)
+        z = present[t].take(own)
+        means[t] = np.einsum("in,in->n", theta, z)
+        variances[t] = inflation * np.einsum("in,in->n", np.einsum("jin,jn->in", spread, z), z)
+        noises[t] = noise
+    variances = noises + variances / forgetting ** horizons[horizon]
+    evidence = learns * log_density(errors, totals)
+    if not (np.isfinite(evidence).all() and (variances > 0).all()):
+        raise NoSolutionError(
+            f"The Kalman filter lost its precision with lambda as low as {lambdas.min():g}. That happens when "
+            "predictors repeat one another, stay constant for long or explode. Drop or transform such "
+            "series, or raise --lambda."
+        )
+    means[np.isnan(data.regressors).any(axis=1)] = np.nan
+    return evidence.reshape(-1, *shape), means.reshape(-1, *shape), variances.reshape(-1, *shape)
+
+
+def log_density(error: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    return np.asarray(-0.5 * (np.log(2 * np.pi * variance) + error * error / variance))

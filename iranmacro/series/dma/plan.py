@@ -1,0 +1,183 @@
+"""What a run will do, settled from the TOML file, the options and the data, and refused if it is too much."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import pandas as pd
+
+from iranmacro.data.databank import Databank
+from iranmacro.data.periods import PeriodLike, format_period, format_span, frequency, parse_period
+from iranmacro.errors import InputError, Problems, listing, one_of
+from iranmacro.language.expand import expand
+from iranmacro.language.expr import variables
+from iranmacro.notices import notify
+from iranmacro.series.dma.averaging import Forgetting
+from iranmacro.series.dma.spec import Ingredient, Spec
+from iranmacro.series.selection import columns_used, select_series, series_expression
+
+MOST_BLOCKS = 16
+MOST_PERIODS = 2_400
+MOST_SETTINGS = 100
+MOST_FILTER_STEPS = 1_000_000_000  # models x periods x horizons x settings
+LONGEST_HORIZON = 60
+LEAST_LAMBDA = 0.5
+SPARE_TRAINING = 6  # periods of training beyond the longest horizon, so that every method has some pairs
+
+NO_FORGETTING = Forgetting(1.0, 1.0)
+STUDY_GRID = ((0.99, 0.99), (0.95, 0.95), (0.9, 0.9), (0.99, 1.0), (0.95, 1.0))
+
+
+class Usual(NamedTuple):
+    horizons: tuple[int, ...]
+    training: int
+    bvar_lags: int
+
+
+USUAL = {"Y": Usual((1, 2, 3), 15, 2), "Q": Usual((1, 4, 8), 24, 4), "M": Usual((1, 6, 12), 48, 6)}
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    target: Ingredient
+    blocks: dict[str, list[Ingredient]]
+    bvar: list[Ingredient]
+    raw: dict[str, pd.Series]  # by each ingredient's text
+    periods: pd.PeriodIndex
+    first_origin: int
+    horizons: list[int]
+    grid: list[Forgetting]
+
+
+def make_plan(
+    spec: Spec,
+    databank: Databank,
+    *,
+    target: str | None,
+    blocks: Sequence[str] | None,
+    horizons: Sequence[int] | None,
+    forgetting: Sequence[Sequence[float]] | None,
+    start: PeriodLike | None,
+    end: PeriodLike | None,
+) -> Plan:
+    usual, problems = USUAL[frequency(databank.values.index)], Problems()
+    steps = sorted(set(horizons or spec.horizons or usual.horizons))
+    if not all(h in range(1, LONGEST_HORIZON + 1) for h in steps):
+        problems.add(f"Horizons must be whole numbers from 1 to {LONGEST_HORIZON}, not {listing(steps)}.")
+    with problems:
+        grid = _grid(forgetting or spec.forgetting or STUDY_GRID)
+    with problems:
+        aim, chosen, bvar = _ingredients(spec, databank, target, blocks)
+    problems.raise_any()
+
+    texts = dict.fromkeys(item.series for block in [[aim], *chosen.values(), bvar] for item in block)
+    raw = {text: select_series(databank, text, None, end or spec.end).iloc[:, 0] for text in texts}
+    known = raw[aim.series].dropna().index
+    if known.empty:
+        raise InputError(f"The target {aim.series} has no values in the sample.")
+    raw = {text: series.loc[: known[-1]] for text, series in raw.items()}
+    periods = raw[aim.series].index
+    first_origin = _first_origin(known, start or spec.start, usual.training, max(steps))
+    _check_size(len(chosen), len(periods), len(steps), len(grid))
+    return Plan(aim, chosen, bvar, raw, periods, periods.get_loc(first_origin), [int(h) for h in steps], grid)
+
+
+def _grid(pairs: Sequence[Sequence[float]]) -> list[Forgetting]:
+    grid = list(dict.fromkeys([*(Forgetting(*map(float, pair)) for pair in pairs), NO_FORGETTING]))
+    problems = [f"Alpha must be above 0 and at most 1, not {a:g}." for a, _ in grid if not 0 < a <= 1]
+    problems += [
+        f"Lambda must be from {LEAST_LAMBDA} to 1, not {b:g}." for _, b in grid if not LEAST_LAMBDA <= b <= 1
+    ]
+    if len(grid) > MOST_SETTINGS:
+        problems.append(
+            f"The grid has {len(grid)} pairs of forgetting factors; the limit is {MOST_SETTINGS}."
+        )
+    if problems:
+        raise InputError(*problems)
+    return grid
+
+
+def _ingredients(
+    spec: Spec, databank: Databank, target: str | None, wanted: Sequence[str] | None
+) -> tuple[Ingredient, dict[str, list[Ingredient]], list[Ingredient]]:
+    """The target, the blocks without it, and the BVAR's other variables."""
+    if not target and not spec.target:
+        raise InputError(
+            f"Name the series to forecast with --target. The data have: {listing(list(databank.values))}."
+        )
+    blocks = {name: list(block) for name, block in spec.blocks.items()}
+    if wanted and spec.blocks:
+        blocks = {name: blocks[name] for name in (one_of(name, blocks, "block") for name in wanted)}
+    elif wanted:
+        blocks = {name: [replace(spec.usual, series=name)] for name in wanted}
+    aim = spec.target if spec.target and not target else replace(spec.usual, series=target or "")
+    declared = [*filter(None, [spec.target]), *(item for block in spec.blocks.values() for item in block)]
+    problems, meaning = Problems(), {}
+    for item in [aim, *(item for block in blocks.values() for item in block), *spec.bvar]:
+        with problems:
+            meaning[item.series] = series_expression(databank, item.series)
+            if any(x.shift > 0 and x.name[0] != "@" for x in variables(expand(meaning[item.series]))):
+                raise InputError(f"{item.series} holds a lead, which a forecast cannot know. Remove it.")
+    problems.raise_any()
+
+    def is_target(item: Ingredient) -> bool:
+        try:
+            return series_expression(databank, item.series) == meaning[aim.series]
+        except InputError:  # an entry of the file that this run does not use
+            return False
+
+    if target:
+        aim = next(filter(is_target, declared), aim)
+    if not blocks:
+        others = databank.values.drop(columns=columns_used(databank, [aim.series]))
+        if empty := list(others.columns[others.isna().all()]):
+            notify(f"Left out for having no values: {listing(empty)}.")
+        blocks = {name: [replace(spec.usual, series=name)] for name in others if name not in empty}
+    blocks = {
+        name: kept for name, block in blocks.items() if (kept := [x for x in block if not is_target(x)])
+    }
+    if not blocks:
+        raise InputError(f"There is no series beside the target {aim.series} to forecast it with.")
+    return aim, blocks, [item for item in spec.bvar if not is_target(item)]
+
+
+def _first_origin(known: pd.PeriodIndex, start: PeriodLike | None, training: int, longest: int) -> pd.Period:
+    """Training is counted from the target's start, never as a share of the sample, which new data would move."""
+    least = max(longest + SPARE_TRAINING, 10)
+    span = format_span(known[0], known[-1])
+    if len(known) < least + longest:
+        raise InputError(
+            f"The target has {len(known)} values ({span}). Horizon {longest} needs {least + longest}: "
+            f"{least} to train on and {longest} to score a forecast. Use shorter --horizons or more data."
+        )
+    earliest, latest = known[least - 1] + 1, known[-1] - longest + 1
+    first = known[min(max(training, least), len(known)) - 1] + 1
+    if start is not None:
+        first = parse_period(start, frequency(known))
+    if not earliest <= first <= latest:
+        raise InputError(
+            f"Forecasts cannot start in {format_period(first)}: the target runs {span}, and horizon {longest} "
+            f"needs periods before the start to train on and after it to score. Choose --from within "
+            f"{format_span(earliest, latest)}, or shorter --horizons."
+        )
+    return first - 1
+
+
+def _check_size(blocks: int, periods: int, horizons: int, settings: int) -> None:
+    if blocks > MOST_BLOCKS:
+        raise InputError(
+            f"{blocks} blocks make 2^{blocks} models; the limit is {MOST_BLOCKS} blocks ({2**MOST_BLOCKS:,} "
+            "models). Choose some with --blocks, or group the series into blocks in a TOML file."
+        )
+    if periods > MOST_PERIODS:
+        raise InputError(
+            f"The data have {periods:,} periods; the limit for model averaging is {MOST_PERIODS:,}."
+        )
+    steps = 2**blocks * periods * horizons * settings
+    if steps > MOST_FILTER_STEPS:
+        raise InputError(
+            f"Models x periods x horizons x settings is {steps:,}; the limit is {MOST_FILTER_STEPS:,}. "
+            "Use fewer blocks, horizons or forgetting factors."
+        )
+    if steps > MOST_FILTER_STEPS / 30:
+        notify(f"Filtering {2**blocks:,} models takes a while; each block fewer halves the time.")

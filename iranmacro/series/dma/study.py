@@ -1,0 +1,201 @@
+"""Dynamic model averaging from raw series to its tables."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.data.load import DataLike, load_data
+from iranmacro.data.periods import PeriodLike, frequency
+from iranmacro.errors import InputError
+from iranmacro.notices import notify
+from iranmacro.series.dma import choices, rivals
+from iranmacro.series.dma.averaging import Average, Forecasts, Forgetting, average_models, outcomes_ahead
+from iranmacro.series.dma.kalman import ALWAYS, Regressions
+from iranmacro.series.dma.plan import NO_FORGETTING, USUAL, Plan, make_plan
+from iranmacro.series.dma.prepare import Prepared, prepare
+from iranmacro.series.dma.scores import BENCHMARK, score_table
+from iranmacro.series.dma.spec import CODES, DEFAULT, Spec, read_spec
+from iranmacro.series.selection import columns_used
+
+TVP_LAMBDAS = (0.99, 0.95)
+LOOK_AHEAD = "The data were prepared over the whole sample, so these forecasts saw the future."
+
+
+@dataclass(frozen=True, eq=False)
+class ModelAveraging:
+    """The tables of a study. `headline` is the method of the grid's first pair, which `outlook` uses."""
+
+    forecasts: pd.DataFrame
+    scores: pd.DataFrame
+    outlook: pd.DataFrame
+    inclusion: pd.DataFrame
+    model_size: pd.DataFrame
+    chosen_models: pd.DataFrame
+    ranking: pd.DataFrame
+    preparation: pd.DataFrame
+    factors: pd.DataFrame
+    actual: pd.Series
+    headline: str
+    title: str
+    source: str
+    basis: str
+
+
+def dma(
+    spec: str | Path | None = None,
+    data: DataLike | None = None,
+    *,
+    target: str | None = None,
+    blocks: Sequence[str] | None = None,
+    horizons: Sequence[int] | None = None,
+    forgetting: Sequence[tuple[float, float]] | None = None,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
+    interval: float = 0.9,
+    look_ahead: bool = False,
+) -> ModelAveraging:
+    """Forecast a target with every subset of the blocks, and compare the result with simpler methods.
+
+    `spec` is a bundled study or a TOML file, whose settings the other arguments override. With `data`
+    and no `spec`, every column beside the target is a block; with neither, the Iranian study runs.
+    `forgetting` holds pairs of alpha and lambda. `start` is the first period forecast, and `end` the last
+    period of data used. `look_ahead` prepares the data over the whole sample, which flatters the forecasts.
+    """
+    if not 0 < interval < 1:
+        raise InputError(f"The interval must be between 0 and 1, as 0.9, not {interval:g}.")
+    if isinstance(spec, pd.DataFrame):
+        raise InputError("The first argument names a study. Pass a frame as data=frame.")
+    study = Spec() if spec is None and data is not None else read_spec(spec or DEFAULT)
+    databank = study.own_data() if data is None else load_data(data)
+    plan = make_plan(
+        study,
+        databank,
+        target=target,
+        blocks=blocks,
+        horizons=horizons,
+        forgetting=forgetting,
+        start=start,
+        end=end,
+    )
+    first_vintage = len(plan.periods) - 1 if look_ahead else plan.first_origin
+    prepared = prepare(plan.raw, plan.target, plan.blocks, plan.bvar, first_vintage, study.factor_lags)
+    if not prepared.started.any():
+        raise InputError("No predictor is long enough, and varies enough, to be used.")
+    if look_ahead:
+        notify(LOOK_AHEAD)
+
+    regressions = _regressions(prepared, study)
+    averages = dict(zip(plan.grid, average_models(regressions, plan.horizons, plan.grid), strict=True))
+    named = {_name("DMA", pair): average for pair, average in averages.items()}
+    methods = {name: average.averaged for name, average in named.items()}
+    methods |= {
+        _name("DMS", pair): average.selected for pair, average in averages.items() if pair != NO_FORGETTING
+    }
+    forecasts = _forecast_table(methods | _rivals(regressions, prepared, plan), prepared, plan)
+    origins = plan.periods[plan.first_origin :]
+    inclusion, sizes = choices.weight_tables(
+        named, plan.horizons, origins, list(plan.blocks), prepared.started
+    )
+    basis = databank.basis(columns_used(databank, list(plan.raw)), plan.periods)
+    return ModelAveraging(
+        forecasts=forecasts,
+        scores=score_table(forecasts),
+        outlook=_outlook(regressions, averages[plan.grid[0]], prepared, plan, interval),
+        inclusion=inclusion,
+        model_size=sizes,
+        chosen_models=choices.chosen_models(sizes),
+        ranking=choices.block_ranking(inclusion),
+        preparation=prepared.recipe,
+        factors=pd.DataFrame(
+            np.where(prepared.started, prepared.factors[:, 0], np.nan), plan.periods, list(plan.blocks)
+        ),
+        actual=pd.Series(prepared.target, plan.periods, name=_target_name(plan, prepared)),
+        headline=next(iter(named)),
+        title=study.title if plan.target == study.target else "",
+        source=databank.source,
+        basis=f"{LOOK_AHEAD} {basis}" if look_ahead else basis,
+    )
+
+
+def _name(kind: str, pair: Forgetting) -> str:
+    return "BMA" if pair == NO_FORGETTING else f"{kind}({pair.alpha:.15g}, {pair.lam:.15g})"
+
+
+def _target_name(plan: Plan, prepared: Prepared) -> str:
+    target, code = plan.target, prepared.recipe.at[0, "code"]
+    words = [
+        target.series,
+        *["seasonally adjusted"] * (target.seasonal != "none"),
+        *[CODES[code]] * int(code != 1),
+    ]
+    return ", ".join(words + [f"times {target.scale:g}"] * (target.scale != 1))
+
+
+def _regressions(prepared: Prepared, study: Spec) -> Regressions:
+    target = (prepared.target - prepared.centre) / prepared.spread
+    periods, lags, count = prepared.factors.shape
+    return Regressions(
+        target,
+        np.column_stack([np.ones(periods), target, prepared.factors.reshape(periods, -1)]),
+        np.array([ALWAYS, ALWAYS, *list(range(count)) * lags]),
+        prior_variance=study.prior_variance,
+        variance_decay=study.variance_decay,
+    )
+
+
+def _rivals(data: Regressions, prepared: Prepared, plan: Plan) -> dict[str, Forecasts]:
+    target, horizons, first = data.target, plan.horizons, plan.first_origin
+    own = replace(data, regressors=data.regressors[:, :2], blocks=data.blocks[:2])
+    drifting = average_models(own, horizons, [Forgetting(1.0, lam) for lam in TVP_LAMBDAS])
+    with_factors = np.column_stack([own.regressors, prepared.factors[:, 0]])
+    return {
+        **{f"TVP-AR(1), {lam}": found.averaged for lam, found in zip(TVP_LAMBDAS, drifting, strict=True)},
+        "BVAR": rivals.bvar(target, prepared.bvar, USUAL[frequency(plan.periods)].bvar_lags, horizons, first),
+        "AR(1) + factors": rivals.least_squares(target, with_factors, horizons, first),
+        BENCHMARK: rivals.least_squares(target, own.regressors, horizons, first),
+        "Random walk": rivals.random_walk(target, horizons),
+    }
+
+
+def _forecast_table(methods: Mapping[str, Forecasts], prepared: Prepared, plan: Plan) -> pd.DataFrame:
+    """In the target's own units. Forecasts of periods after the data have no actual."""
+    rows = slice(plan.first_origin, None)
+    actual, origins = outcomes_ahead(prepared.target, plan.horizons), plan.periods[rows]
+    return choices.stacked(
+        [
+            {
+                "method": method,
+                "horizon": horizon,
+                "origin": origins,
+                "period": origins + horizon,
+                "forecast": prepared.centre + prepared.spread * found.mean[rows, column],
+                "actual": actual[rows, column],
+                "log_score": found.log_score[rows, column] - np.log(prepared.spread),
+            }
+            for method, found in methods.items()
+            for column, horizon in enumerate(plan.horizons)
+        ]
+    ).dropna(subset="forecast", ignore_index=True)
+
+
+def _outlook(
+    data: Regressions, headline: Average, prepared: Prepared, plan: Plan, interval: float
+) -> pd.DataFrame:
+    """Every period up to the longest horizon, so the horizons that were not scored are filtered too."""
+    if np.isnan(prepared.target[-1]):
+        raise InputError(
+            f"The target {plan.target.series} cannot be prepared in its last period, which follows a gap. "
+            "Fill the gap, or end before it with --to."
+        )
+    found = [(plan.horizons, headline)]
+    if between := [h for h in range(1, max(plan.horizons)) if h not in plan.horizons]:
+        found.append((between, average_models(data, between, plan.grid[:1])[0]))
+    tails = [(1 - interval) / 2, (1 + interval) / 2]
+    values = np.vstack([np.column_stack([x.averaged.mean[-1], x.final_quantiles(tails)]) for _, x in found])
+    table = pd.DataFrame(prepared.centre + prepared.spread * values, columns=["forecast", "lower", "upper"])
+    table.insert(0, "horizon", [h for horizons, _ in found for h in horizons])
+    table.index = pd.PeriodIndex([plan.periods[-1] + h for h in table["horizon"]], name="period")
+    return table.sort_index().assign(interval=interval)
