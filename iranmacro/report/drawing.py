@@ -139,7 +139,7 @@ def _draw(axis: Axes, panel: Panel, calendar: str, words: Words) -> None:
         middle, half = (low + high) / 2, (panel.least_span or 1) / 2
         low, high = axis.set_ylim(middle - half, middle + half)
     levels = [
-        tick for tick in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= tick <= high
+        tick for tick in MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= tick <= high
     ]
     axis.set_yticks(levels, [words.digits(text) for text in _tick_texts(levels)])
     _time_axis(axis, panel, calendar, words)
