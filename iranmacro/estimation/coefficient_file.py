@@ -1,25 +1,48 @@
-"""coefficients.csv and covariance.csv, read back."""
+"""coefficients.csv and covariance.csv: what is saved, and reading it back as a spreadsheet may have left it."""
 
-import csv
-import io
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from iranmacro import bundled
+from iranmacro.data.readers.formats import sheets_in
+from iranmacro.data.readers.grid import Grid, as_text
+from iranmacro.data.readers.numbers import read_column, settle
+from iranmacro.data.readers.source import parse_source
+from iranmacro.data.workfile import Array
+from iranmacro.errors import InputError, listing
 from iranmacro.estimation.coefficients import model_names
-from iranmacro.estimation.results import Estimates
-from iranmacro.files import read_text
+from iranmacro.estimation.results import LARGEST_COVARIANCE, Estimates
+from iranmacro.files import read_bytes
 from iranmacro.language.model import Model
+from iranmacro.notices import notify
+from iranmacro.script import name_key
 
 FORMAT = 1
+_SYNONYMS = {"NAME": "coefficient", "VALUE": "estimate", "SE": "std_error", "STDERROR": "std_error"}
+_NUMBERS = ("estimate", "std_error", "t", "p", "covariance", "format")
+_TITLE_ROWS = 50
 
 
 def read_coefficients(path: Path, model: Model) -> tuple[pd.Series, pd.DataFrame | None]:
-    rows = list(csv.DictReader(io.StringIO(read_text(path))))
-    names = model_names(model, [row["coefficient"] for row in rows], str(path))
-    values = pd.Series([float(row["estimate"]) for row in rows], names)
-    return values, pd.DataFrame(np.diag([float(row["std_error"]) ** 2 for row in rows]), names, names)
+    """The estimates by name, and their covariance as far as the file and the one beside it give it."""
+    table = _read_table(path, ("coefficient", "estimate"))
+    names = model_names(model, table["coefficient"], str(path))
+    if "equation" in table:
+        _compare_equations(path, model, dict(zip(names, table["equation"], strict=True)))
+    values = pd.Series(table["estimate"].to_numpy(), names, dtype=float)
+    if "std_error" not in table or table["std_error"].isna().all() or len(names) > LARGEST_COVARIANCE:
+        return values, None
+    variances = table["std_error"].fillna(0.0).to_numpy() ** 2
+    matrix, beside = np.diag(variances), path.with_name("covariance.csv")
+    if "format" in table and path.stem == "coefficients" and beside.is_file():
+        try:
+            matrix = _read_covariance(beside, model, names, variances)
+        except InputError as error:
+            notify(f"{error.problems[0]} The coefficients are taken as uncorrelated.")
+    return values, pd.DataFrame(matrix, names, names, copy=False)
 
 
 def saved_tables(estimates: Estimates) -> dict[str, pd.DataFrame]:
@@ -34,3 +57,98 @@ def saved_tables(estimates: Estimates) -> dict[str, pd.DataFrame]:
         "coefficients.csv": estimates.coefficients.assign(format=FORMAT),
         "covariance.csv": covariance.assign(format=FORMAT),
     }
+
+
+def _read_covariance(path: Path, model: Model, names: Sequence[str], variances: Array) -> Array:
+    table, index = _read_table(path, ("coefficient", "other", "covariance")), pd.Index(names)
+    matrix = np.zeros((len(names), len(names)))
+    if index.is_unique:
+        i, j = (
+            index.get_indexer(model_names(model, table[key], str(path))) for key in ("coefficient", "other")
+        )
+        known = (i >= 0) & (j >= 0)
+        matrix[i[known], j[known]] = matrix[j[known], i[known]] = table["covariance"].to_numpy()[known]
+    if not (np.isfinite(matrix).all() and np.allclose(np.diag(matrix), variances, rtol=1e-4, atol=0)):
+        raise InputError(f"{path} does not match the standard errors of the coefficients beside it.")
+    return matrix
+
+
+def _compare_equations(path: Path, model: Model, stated: Mapping[str, str]) -> None:
+    """C(1) is in every model, so only the equations' names can show that a file belongs to another."""
+    users: dict[str, set[str]] = {}
+    for equation in model.equations:
+        for name in equation.coefficients:
+            users.setdefault(name, set()).add(name_key(equation.variable))
+    moved = [
+        f"{name} to {variable}"
+        for name, variable in stated.items()
+        if variable and not variable.isdigit() and name in users and name_key(variable) not in users[name]
+    ]
+    if moved:
+        notify(f"{path} assigns {listing(moved, 3)}, but this model does not. Was it estimated for another?")
+
+
+def _read_table(path: Path, required: Sequence[str]) -> pd.DataFrame:
+    grid, top, place = _find_headings(path, required)
+    width = max(c for c, cell in enumerate(grid.rows[top]) if cell != "") + 1
+    # A row with no value is a title or a footnote; a coefficient left out that way is reported as missing.
+    rows = [
+        r
+        for r in range(top + 1, len(grid.rows))
+        if any(grid.rows[r][place[key]] != "" for key in required[1:])
+    ]
+    if long := [
+        r for r in rows if grid.separator == "," and any(cell != "" for cell in grid.rows[r][width:])
+    ]:
+        raise InputError(
+            f"{grid.name}, {grid.row_name(long[0])} has more cells than the headings. Write decimals with a "
+            "point, or separate the cells with semicolons."
+        )
+    if nameless := [r for r in rows if grid.rows[r][place["coefficient"]] == ""]:
+        raise InputError(
+            f"{grid.at(nameless[0], place['coefficient'])} is empty. Name the coefficient there."
+        )
+    numbers = {
+        c: read_column(grid, rows, [grid.rows[r][c] for r in rows])
+        for key, c in place.items()
+        if key in _NUMBERS
+    }
+    versions = numbers[place["format"]].values if "format" in place else []
+    if newer := [version for version in versions if version > FORMAT]:
+        raise InputError(
+            f"{grid.name}: format {newer[0]:g} is not known to this release, which reads up to format {FORMAT}. "
+            "Upgrade iranmacro."
+        )
+    for key in {"t", "p"} & set(place):  # they serve only as evidence of the decimal mark
+        numbers[place[key]].text, numbers[place[key]].doubtful, numbers[place[key]].percent = [], [], None
+    settle(grid, rows, numbers)
+    return pd.DataFrame(
+        {
+            key: numbers[c].values if c in numbers else [as_text(grid.rows[r][c]) for r in rows]
+            for key, c in place.items()
+        }
+    )
+
+
+def _find_headings(path: Path, required: Sequence[str]) -> tuple[Grid, int, dict[str, int]]:
+    """The first sheet with these headings, the row that has them, and the column of each known heading."""
+    source = parse_source(path)
+    name, wanted = bundled.display_path(source.path), name_key(source.hint("sheet"))
+    known = {key.upper().replace("_", ""): key for key in (*_NUMBERS, "coefficient", "other", "equation")}
+    for sheet in sheets_in(read_bytes(source.path), name):
+        if wanted and name_key(sheet.title) != wanted:
+            continue
+        grid = sheet.load(source, name)
+        for top, row in enumerate(grid.rows[:_TITLE_ROWS]):
+            words = ["".join(filter(str.isalnum, name_key(as_text(cell)))) for cell in row]
+            keys = [known.get(word) or _SYNONYMS.get(word) for word in words]
+            if set(required) <= set(keys):
+                if twice := [key for key in required if keys.count(key) > 1]:
+                    raise InputError(
+                        f"{name}, {grid.row_name(top)}: two columns give the {twice[0]}. Keep one."
+                    )
+                return grid, top, {key: keys.index(key) for key in keys if key}
+    raise InputError(
+        f"{name} has no columns headed {' and '.join(required)}. Give the coefficients.csv that "
+        "`iranmacro estimate --out DIR` writes, or a table like it."
+    )

@@ -18,7 +18,7 @@ from iranmacro.estimation.sample import (
 from iranmacro.language.derivative import gradient
 from iranmacro.language.equation import Equation
 from iranmacro.language.expand import expand
-from iranmacro.language.expr import ONE, ZERO, Call, Coef, Expr, coefficients, variables
+from iranmacro.language.expr import ONE, ZERO, Call, Coef, Expr, coefficients, neg, variables
 from iranmacro.language.printer import to_text
 
 Values = Mapping[str, float]
@@ -69,8 +69,8 @@ class Regression:
         """What each coefficient multiplies, as the equation writes it."""
         texts = dict.fromkeys(self.names, "nonlinear")
         for name, slope in _written_slopes(self.equation.rhs).items():
-            if not coefficients(slope):
-                texts[name] = "constant" if slope == ONE else to_text(slope)
+            if slope != ZERO and not coefficients(slope):
+                texts[name] = "constant" if slope == ONE else to_text(_signed(slope))
         return texts | {rho.name: f"AR({order})" for order, rho in self.equation.ar if isinstance(rho, Coef)}
 
     @cached_property
@@ -119,6 +119,16 @@ def _written_slopes(rhs: Expr) -> dict[str, Expr]:
         return inner if node.op in ("+", "neg", "*", "/") else expand(inner)
 
     return slopes_of(opened(rhs))
+
+
+def _signed(expr: Expr) -> Expr:
+    """-x in place of the x*-1 that differentiation leaves."""
+    if not isinstance(expr, Call):
+        return expr
+    args = tuple(map(_signed, expr.args))
+    if expr.op == "*" and neg(ONE) in args:
+        return neg(args[1 - args.index(neg(ONE))])
+    return Call(expr.op, args)
 
 
 def _is_constant(slope: Expr) -> bool:

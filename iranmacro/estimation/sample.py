@@ -1,6 +1,6 @@
 """The periods in which an equation can be used, and why it cannot in the others."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from iranmacro.data.workfile import Workfile, cumulated_term
 from iranmacro.errors import InputError
 from iranmacro.language.equation import Equation
 from iranmacro.language.expand import CUMULATED
-from iranmacro.language.expr import Call, Coef, Expr, Var, lag, variables
+from iranmacro.language.expr import ONE, Call, Coef, Expr, Num, Var, call, coefficients, lag, variables, walk
 from iranmacro.language.printer import to_text
 
 Rows = NDArray[np.intp]
@@ -29,7 +29,7 @@ def find_sample(
     """The wanted rows, less those at either end that lack data. Any other fault in them is an error."""
     count = len(equation.coefficients)
     usable = np.isfinite(workfile.evaluate(equation.residual, dict.fromkeys(equation.coefficients, 0.5)))
-    terms = data_terms(equation.residual)
+    terms = [*data_terms(equation.residual), *_conditions(equation.residual)]
     # Neither test will do alone: log(C(1) - x) may fail at 0.5, and @recode may skip an undefined term.
     if count and not usable.all():
         usable |= np.all([np.isfinite(workfile.evaluate(term)) for term in terms], axis=0)
@@ -84,6 +84,17 @@ def data_terms(expr: Expr) -> list[Expr]:
         return len(free) == len(node.args)
 
     return [term for term in dict.fromkeys([expr] if is_free(expr) else found) if variables(term)]
+
+
+def _conditions(expr: Expr) -> Iterator[Expr]:
+    """1/x for C(1)/x and x^0.5 for x^C(1): undefined in the same periods, and free of coefficients."""
+    for node in walk(expr):
+        if isinstance(node, Call) and node.op in ("/", "^") and coefficients(node):
+            first, second = node.args
+            if node.op == "/" and not coefficients(second):
+                yield call("/", ONE, second)
+            elif node.op == "^" and not coefficients(first):
+                yield call("^", first, Num(0.5))
 
 
 def series_in(workfile: Workfile, exprs: Iterable[Expr]) -> list[Var]:

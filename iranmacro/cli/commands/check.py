@@ -7,6 +7,7 @@ import typer
 
 from iranmacro.cli import options
 from iranmacro.cli.app import app
+from iranmacro.errors import listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,6 +56,8 @@ def check_command(
         if found.model.closure:
             run.head(closure=found.model.closure.name)
         _show_check(run, found)
+        if unmarked := [one.variable for one in found.model.behavioural if not one.coefficients]:
+            run.say(f"Not marked @identity, and so not tested: {listing(unmarked, 5)}.")
         if fix:
             from iranmacro.analysis.identities_repair import repair_identities
 
