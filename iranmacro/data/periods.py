@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
+from iranmacro.data.readers.labels import read_label
 from iranmacro.errors import InputError
 from iranmacro.script import plain
 
@@ -22,8 +23,6 @@ SOLAR_YEARS = range(1200, 1600)
 GREGORIAN_YEARS = range(1600, 3000)
 PER_YEAR = {"Y": 1, "Q": 4, "M": 12}
 FREQUENCY_NAMES = {"Y": "annual", "Q": "quarterly", "M": "monthly"}
-
-_PERIOD = re.compile(r"(\d{4})(?:\s*([-:/.]?\s*[QM]|[-:/.])\s*(\d{1,4}))?", re.IGNORECASE)
 
 
 def frequency(periods: pd.Period | pd.Index) -> str:
@@ -44,22 +43,32 @@ def make_period(year: int, part: int = 1, freq: str = "Y") -> pd.Period:
 
 
 def parse_period(value: PeriodLike, freq: str | None = None, *, last: bool = False) -> pd.Period:
-    """1376, 1997, 1997/98, 1376Q2, 1376:2, 1997M03 or 1997-03.
+    """1376, 1997, 1997/98, 1376Q2, 1376:2, 1997M03, 1997-03, or a year with a season's or month's name.
 
     Given `freq`, a bare year means its first quarter or month, or with `last` its last.
     """
     if isinstance(value, pd.Period):
         period = value
     else:
-        match = _PERIOD.fullmatch(plain(str(value)))
-        if not match:
+        label = read_label(str(value))
+        if not label or not label.year or label.kind not in (*PER_YEAR, "part"):
             raise InputError(f"'{value}' is not a period. Write 1997, 1376, 1997Q2 or 1997M03.")
-        year, mark, part = int(match[1]), (match[2] or "")[-1:].upper(), match[3]
-        fiscal = mark in ("/", "-") and len(part) in (2, 4) and int(part) in (year + 1, (year + 1) % 100)
-        if not mark or (fiscal and (freq != "M" or int(part) > 12)):
+        if label.calendar and (label.calendar == "solar") != (label.year in SOLAR_YEARS):
+            raise InputError(f"'{value}' joins a year and a season or month of different calendars.")
+        year, kind = label.year, label.kind
+        if label.spans_two_years and (freq != "M" or not 1 <= label.part <= 12):
+            # 1997/98 is the Iranian year, which starts in spring.
+            year, kind = year - SOLAR_OFFSET if year - SOLAR_OFFSET in SOLAR_YEARS else year, "Y"
+        if kind == "Y":
             return make_period(year, PER_YEAR[freq or "Y"] if last else 1, freq or "Y")
-        implied = freq if freq in ("Q", "M") else "Q" if len(part) == 1 else "M"
-        period = make_period(year, int(part), mark if mark in "QM" else implied)
+        if kind == "part":
+            kind = "M" if len(label.written) > 2 else "Q"
+            if freq in ("Q", "M") and not (kind == "M" and label.written[0] in "-/"):
+                kind = freq
+        try:
+            period = make_period(year, label.part, kind)
+        except InputError as error:
+            raise InputError(f"'{value}' is not a period. {error}") from None
     if freq and frequency(period) != freq:
         raise InputError(
             f"'{value}' is {FREQUENCY_NAMES.get(frequency(period))}, but the data are {FREQUENCY_NAMES[freq]}."

@@ -39,6 +39,11 @@ def assemble(grid: Grid, axis: int, freq: str, runs: list[Run], pieces: bool = F
     index = pd.period_range(pd.Period(ordinal=first, freq=freq), periods=last - first + 1, name="period")
     check_size(grid.name, len(index), 1 if pieces else len(runs))
     problems = Problems()
+    if lost := [run for run in runs if "??" in run.name]:
+        problems.add(
+            f"{grid.name}: the name '{lost[0].name}' shows that Persian text was lost in saving. "
+            "Save the original again as CSV UTF-8 or xlsx."
+        )
     places = {key: np.array(run.ordinals) - first for key, run in shared.items()}
     repeated = {key for key, run in shared.items() if len(set(run.ordinals)) < len(run.ordinals)}
     matrix = np.full((len(runs), len(index)), np.nan)

@@ -34,7 +34,7 @@ def find_axis(grid: Grid) -> Axis | None:
         if not re.fullmatch(r"[A-Z]{1,4}|[1-9]\d{0,7}", stated) or position(stated) >= len(view.columns):
             raise InputError(f"{grid.name} has no row or column '{stated}'. Write periods=A or periods=3.")
         return _axis(view, position(stated))
-    if len(grid.rows) > 1 and grid.columns and words.role(grid.rows[0][0]) == "period":
+    if len(grid.rows) > 1 and grid.rows[0] and words.role(grid.rows[0][0]) == "period":
         # The usual file, and all that we write, needs no search.
         labels = [read_label(cell) for cell in grid.columns[0][1:]]
         if all(label and label.year for label in labels) and len(set(labels)) == len(labels):
@@ -72,9 +72,12 @@ def _score(view: Grid, column: int) -> float:
     """How much a line looks like periods, and not like figures that happen to lie between 1200 and 2999."""
     cells = view.columns[column]
     heading = _heading(cells)
+    # Two-digit years are known by their heading alone.
+    calendar = (
+        view.source.hint("calendar") if heading is not None and words.role(cells[heading]) == "period" else ""
+    )
     cells = cells[0 if heading is None else heading + 1 :]
     cells = [*cells[:_SAMPLE], *cells[_SAMPLE :: len(cells) // _SAMPLE + 1]]
-    calendar = "" if heading is None else view.source.hint("calendar")
     found, plain_ones, numbers = [], [], 0
     for cell in filter(None, cells):
         label = read_label(cell, calendar)
@@ -108,19 +111,27 @@ def _axis(view: Grid, column: int) -> Axis | None:
     heading = _heading(cells)
     start = 0 if heading is None else heading + 1
     labels = {row: label for row in range(start, len(cells)) if (label := read_label(cells[row], calendar))}
-    if 2 * sum(label.kind == "digits" for label in labels.values()) < len(labels):
-        labels = {row: label for row, label in labels.items() if label.kind != "digits"}
+    kinds = Counter(label.kind for label in labels.values())
+    # A lone date or long number with no figures beside it is part of a title or a footnote.
+    odd = {kind for kind in ("digits", "date", "day-or-month") if 2 * kinds[kind] < len(labels)}
+    labels = {
+        row: label
+        for row, label in labels.items()
+        if label.kind not in odd or (label.kind != "digits" and any(map(is_number, view.rows[row])))
+    }
     dated = [row for row, label in labels.items() if label.year or label.kind == "digits"]
     if not dated:
         return None
+    if heading is None and len(dated) > 1 and _is_title(view, dated[0], labels):
+        del dated[0]
     if view.flipped or heading is None:
         # A heading such as M1 or May, before any year, is no period.
         labels = {row: label for row, label in labels.items() if row >= dated[0]}
     if all(label.kind == "Y" for label in labels.values()):
-        for other in sorted(
-            range(max(0, column - 2), min(column + 3, len(view.columns))), key=lambda c: abs(c - column)
-        ):
-            if other != column and (parts := _parts_beside(view, other, labels)):
+        top = dated[0] if view.flipped or heading is None else start
+        near = [c for c in (column + 1, column - 1, column + 2, column - 2) if 0 <= c < len(view.columns)]
+        for other in sorted(near, key=lambda c: words.role(view.rows[top - 1][c]) != "month"):
+            if parts := _parts_beside(view, other, labels, top):
                 return Axis(view, column, _joined(view, column, other, labels, parts), heading, other)
     if len(dated) < len(labels):
         parts = {row: label for row, label in labels.items() if not label.year}
@@ -128,37 +139,39 @@ def _axis(view: Grid, column: int) -> Axis | None:
     return Axis(view, column, labels, heading)
 
 
-def _parts_beside(view: Grid, column: int, years: dict[int, Label]) -> dict[int, Label]:
-    """The seasons or months in this column, if that is what it holds."""
-    cells, first, last = view.columns[column], min(years), max(years)
-    heading = next(
-        (as_text(cell) for cell in reversed(cells[:first]) if cell != "" and not read_label(cell)), ""
-    )
+def _is_title(view: Grid, row: int, labels: dict[int, Label]) -> bool:
+    """A year alone in its row, with the names of the series still to come."""
+    below = next(r for r in range(row + 1, len(view.rows)) if any(view.rows[r]))
+    alone = sum(cell != "" for cell in view.rows[row]) == 1
+    return alone and not view.flipped and below not in labels and not any(map(is_number, view.rows[below]))
+
+
+def _parts_beside(view: Grid, column: int, years: dict[int, Label], start: int) -> dict[int, Label]:
+    """The seasons or months in this column from row `start` on, if that is what it holds."""
+    cells, last = view.columns[column], max(years)
+    heading = next((as_text(cell) for cell in reversed(cells[:start]) if cell != ""), "")
     kind = {"quarter": "Q", "month": "M"}.get(words.role(heading), "")
-    crowded = len(set(years.values())) < last - first + 1 or len(years) == 1
-    if crowded and not kind:
-        kind = {"Q": "Q", "M": "M", "PERIOD": "part", "": "part"}.get(name_key(heading), "")
+    guess = {"Q": "Q", "M": "M", "PERIOD": "part", "": "part"}.get(name_key(heading), "")
     parts, others = {}, 0
-    for row, cell in enumerate(cells):
-        if cell == "" or (row < first and as_text(cell) == heading):
-            continue
-        text, label = plain(as_text(cell)).removesuffix(".0"), read_label(cell)
+    for row, cell in enumerate(cells[start:], start):
+        label = read_label(cell)
         if label and not label.year and label.kind != "digits":
             parts[row] = label
-        elif kind and row >= first and re.fullmatch(r"0?[1-9]|1[0-2]", text):
-            parts[row] = Label(kind, 0, int(text), written=f":{int(text)}")
-        elif first <= row <= last:
-            others += 1
+        elif (kind or guess) and (number := re.fullmatch(r"0?([1-9]|1[0-2])(?:\.0)?", plain(as_text(cell)))):
+            parts[row] = Label(kind or guess, 0, int(number[1]), written=f":{number[1]}")
+        elif cell != "" and row <= last and (others := others + 1) > len(parts) + _SAMPLE:
+            return {}
     distinct = set(parts.values())
-    if len(parts) <= 2 * others or len(distinct) < 2:
+    if len(parts) <= (0 if kind else 2 * others) or len(distinct) < 2:
         return {}
-    if words.role(heading) in ("quarter", "month"):
-        return parts if crowded or not any(label.written for label in distinct) or len(years) < 3 else {}
-    # M1 and M2, or I and Q1, may be the names of series.
-    named = words.role(heading) in ("name", "code", "label")
-    sure = all(label.calendar for label in distinct) or len(distinct) >= 4 or (not named and bool(kind))
+    if all(label.calendar for label in distinct) or (kind and not any(label.written for label in distinct)):
+        return parts
+    # Otherwise 1, 2, 3 may be figures, and M1 and M2 the names of series: years must repeat or be left blank.
+    crowded = len(set(years.values())) < len(years) or not parts.keys() <= years.keys()
+    named = words.role(heading) in ("name", "code", "label") and not view.flipped
     counter = len(distinct) == len(parts) and all(label.kind == "part" for label in distinct)
-    return parts if sure and not counter else {}
+    sure = kind or guess or len(distinct) >= (12 if named else 2 if view.flipped else 4)
+    return parts if crowded and sure and not counter else {}
 
 
 def _joined(

@@ -10,6 +10,7 @@ from iranmacro.data.readers.source import Source
 from iranmacro.errors import InputError
 from iranmacro.script import INVISIBLE
 
+LINES = 2_000_000
 _SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": " ", "bar": "|"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 
@@ -20,9 +21,11 @@ def read_delimited(text: str, source: Source, name: str) -> Grid:
         separator, text = separator or declared[1], text[declared.end() :]
     separator = separator or _separator(text)
     if separator == " ":
-        text = "\n".join(" ".join(line.split()) for line in text.split("\n", CELLS))
-    if text.count(separator) + text.count("\n") > CELLS:
-        raise InputError(f"{name}: more than the limit of {CELLS:,} cells. Keep only the series you need.")
+        text = "\n".join(re.sub(r"[ \t]+", " ", line).strip(" ") for line in text.split("\n", LINES + 1))
+    if (lines := text.count("\n")) > LINES or text.count(separator) + lines > CELLS:
+        raise InputError(
+            f"{name}: past the limit of {CELLS:,} cells or {LINES:,} lines. Keep only the series you need."
+        )
     rows: list[Any] = (
         _quoted_rows(text, separator, name)
         if '"' in text

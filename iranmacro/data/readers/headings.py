@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 from iranmacro.data.readers import words
@@ -75,7 +76,11 @@ def find_names(axis: Axis, columns: Sequence[int], filled: Sequence[int]) -> tup
     def texts(row: int) -> list[Cell]:
         return [cell for column in filled[:200] or columns[:200] if (cell := grid.rows[row][column]) != ""]
 
-    rows = [row for row in heading_rows(axis) if 2 * sum(map(is_text, texts(row))) > len(texts(row))]
+    rows = [
+        row
+        for row in heading_rows(axis)
+        if 2 * sum(map(is_text, texts(row))) > len(texts(row)) or (row == axis.heading and texts(row))
+    ]
     if axis.heading is not None and not grid.flipped and not rows:
         rows = [axis.heading]
     for role in ("code", "name"):
@@ -106,6 +111,19 @@ def find_names(axis: Axis, columns: Sequence[int], filled: Sequence[int]) -> tup
     if _distinct([lowest[column] for column in named]):
         return rows, {column: name for column, name in lowest.items() if name}
     return rows[-2:], _joined(axis, rows[-2:], columns)
+
+
+def with_sections(names: dict[int, str], filled: set[int]) -> dict[int, str]:
+    """A name that repeats takes the heading of its section before it: a row with a name and no figures."""
+    counts = Counter(name_key(name) for column, name in names.items() if column in filled)
+    section, full = "", {}
+    for column, name in names.items():
+        if column not in filled:
+            section = name
+        full[column] = (
+            f"{section} {name}".strip() if column in filled and counts[name_key(name)] > 1 else name
+        )
+    return full
 
 
 def _distinct(names: list[str]) -> bool:

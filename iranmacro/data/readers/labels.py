@@ -24,6 +24,12 @@ class Label(NamedTuple):
     calendar: str = ""  # the one that a season's or month's name belongs to
     written: str = ""  # of a 'part': the mark and the digits after the year
 
+    @property
+    def spans_two_years(self) -> bool:
+        """1997/98, or 2000-01, which may also be a month."""
+        following = str(self.year + 1)
+        return self.written[:1] in ("/", "-", "_") and self.written[1:] in (following, following[2:])
+
 
 def _names(kind: str, calendar: str, text: str) -> dict[str, Label]:
     groups = enumerate(text.split(","), 1)
@@ -64,6 +70,7 @@ _FOOTNOTE = re.compile(
 )
 _SYMBOLS = dict.fromkeys(map(ord, "*†‡▲□■'¹²³⁴⁵⁶⁷⁸⁹⁰⁽⁾"))
 _CLOCK = re.compile(r"[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[AP]M|Z|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
+_FIGURE = re.compile(r"-[\d.]+|\d{1,3}\.(?:\d{1,3}|\d{5,})|\d+\.\d{5,}[1-9]")  # saves time only
 _JOINTS = "-/:.,،_()"
 
 
@@ -72,14 +79,17 @@ def read_label(cell: Cell, calendar: str = "") -> Label | None:
     if isinstance(cell, date):
         return Label("date", cell.year, cell.month, cell.day)
     text = as_text(cell)
-    return _read(text, calendar) if 0 < len(text) < 50 else None
+    return _read(text, calendar) if 0 < len(text) < 50 and not _FIGURE.fullmatch(text) else None
 
 
 @lru_cache(maxsize=20_000)
 def _read(text: str, calendar: str) -> Label | None:
     text = _CLOCK.sub("", plain(text.translate(_SYMBOLS)))
     text = name_key(re.sub(r"(?<=\d) +(?=\d)", "_", text))
-    text = re.sub(r"^(?:سال|YEAR|YR)|سال(?=\d)", "", _FOOTNOTE.sub("", text))
+    if re.search(_YEAR, bare := _FOOTNOTE.sub("", text)):
+        text = bare
+    text = re.sub(r"^(?:سال|YEAR|YR)|سال(?=\d)", "", text)
+    text = re.sub(r"^([12])[,٬_](?=\d{3}$)", r"\1", text)  # a sheet formatted with thousands separators
     if match := re.fullmatch(rf"{_YEAR}(?:[.,]0+)?", text):
         return Label("Y", int(match[1]))
     if match := re.fullmatch(r"(\d{5,8})(?:\.0+)?", text):
@@ -90,6 +100,9 @@ def _read(text: str, calendar: str) -> Label | None:
         return Label("date", int(match[1]), int(match[3]), int(match[4]))
     if match := re.fullmatch(r"(\d\d?)([-/.])(\d\d?)\2(1[2-9]\d\d|2\d\d\d|\d\d)", text):
         return Label("day-or-month", int(match[4]), int(match[1]), int(match[3]))
+    match = re.fullmatch(r"(\d{4}|\d\d)-(1[34]\d\d)", text)
+    if match and int(match[1]) > 12 and str(int(match[2]) + 1).endswith(match[1]):
+        text = f"{match[2]}-{match[1]}"  # right to left, 1376-77 is typed as 77-1376
     if match := re.fullmatch(rf"{_YEAR}([-/:._,])(\d{{1,4}})", text):
         return Label("part", int(match[1]), int(match[3]), written=match[2] + match[3])
     if match := re.fullmatch(rf"(\d\d?)([-/:.]){_YEAR}", text):

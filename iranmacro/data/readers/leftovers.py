@@ -13,6 +13,8 @@ from iranmacro.errors import InputError, Problems, listing
 from iranmacro.notices import notify
 from iranmacro.script import plain
 
+_FOOTNOTE = re.compile(r"(?:sources?|notes?|منبع|م[اأآ]خذ|توضیح) ?:", re.IGNORECASE)
+
 
 def check_line_lengths(axis: Axis, name_rows: Sequence[int], columns: Sequence[int]) -> None:
     """In a text file, a separator too many or too few shifts figures to the wrong series or period."""
@@ -62,10 +64,13 @@ def check_other_rows(axis: Axis, name_rows: Sequence[int], columns: Sequence[int
         label, inside = cells[axis.column], first < row < last
         held = [cells[column] for column in columns if cells[column] != ""]
         numbers = [cell for cell in held if is_number(cell)]
+        numbering = row < first and is_counter(held) and not _like_a_period(label)
         if row < min(name_rows) and not grid.flipped:
             if len(numbers) > 1:
                 left_out.append(row)
-        elif numbers and not (row_role(axis, row) not in ("", *words.PERIOD_ROLES) or is_counter(held)):
+        elif numbers and not (row_role(axis, row) not in ("", *words.PERIOD_ROLES) or numbering):
+            if row > last and _FOOTNOTE.match(as_text(label)):
+                continue
             if not words.is_summary(label) and (inside or _like_a_period(label)):
                 what = (
                     f"{grid.quote(row, axis.column)} is not a period"
@@ -114,20 +119,26 @@ def is_counter(cells: Sequence[Cell]) -> bool:
 def repeats_periods(axis: Axis, rows: Collection[int], column: int, name: str) -> bool:
     """Whether a column gives the same periods again, say in the other calendar. Other periods are refused."""
     grid, cells = axis.grid, axis.grid.columns[column]
-    own = as_text(grid.columns[axis.column][axis.heading]) if axis.heading is not None else ""
-    corner = any(name == as_text(cell) for cell in grid.columns[axis.column][: min(axis.labels)])
-    if name and not corner and words.role(name) not in words.PERIOD_ROLES:
+    corner = [as_text(cell) for cell in grid.columns[axis.column][: min(axis.labels)]]
+    headed = bool(name) and (name in corner or words.role(name) in words.PERIOD_ROLES)
+    apart = column > 0 and not any(grid.columns[column - 1])
+    if name and not headed and not apart:
         return False
     labels = {row: read_label(cells[row]) for row in rows if cells[row] != ""}
     years = {row: label.year for row, label in labels.items() if label and label.year > 100}
-    if not years or len(years) < len(labels) or (not name and len(years) < 2):
+    if not years or len(years) < len(labels):
+        return False
+    distinct = set(years.values())
+    if not headed and (len(years) < 3 - (not name) or max(distinct) - min(distinct) >= len(distinct)):
+        return False
+    if not headed and len(set(labels.values())) == 1:
         return False
     for row, year in years.items():
         mine = axis.labels[row]
         gap = _gregorian(year) - _gregorian(mine.year)
         # A year of one calendar overlaps two of the other.
         if mine.year > 100 and abs(gap) > ((year < 1600) != (mine.year < 1600)):
-            if not name or own == "period":
+            if corner == ["period"]:  # our own output, in which all are series
                 return False
             before = len(grid.rows) - 1, max(column, axis.column) - 1
             raise InputError(
@@ -136,7 +147,7 @@ def repeats_periods(axis: Axis, rows: Collection[int], column: int, name: str) -
                 f"each by itself, as in {grid.with_hint(range='A1:' + grid.address(*before))}. If not, give "
                 f"{grid.with_hint(skip=grid.column_id(column))}."
             )
-    return True
+    return headed or not name
 
 
 def _gregorian(year: int) -> int:

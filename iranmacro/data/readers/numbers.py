@@ -16,12 +16,12 @@ UNCALCULATED = "a formula with no saved value"
 _MISSING = re.compile(
     r"[-.…—―_·•*]*|#?N[./]?A\.?|N\.?D\.?|NAN|NULL|NONE|<NA>|MISSING|ناموجود|نامشخص|موجودنیست"
 )
-# Missing too, but worth a notice: a spreadsheet's errors, and 000, which Iranian tables print for "not available".
-_DOUBTFUL = re.compile(r"#(?:DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?|000")
 _PLAIN_CHARACTERS = b"0123456789.eE+-|"
+_SIMPLE = re.compile(r"-?[0-9]{1,30}(?:\.[0-9]{1,30})?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,/]\d{3}")
-_SURE_POINT = re.compile(r"\.(?!\d{3}\|)|\d{4}\.|[|+-]0?\.")
-_MARKS = str.maketrans({"،": ",", "’": "٬", "'": "٬", " ": "٬", "\u2009": "٬", "٪": "%", "ـ": "-"})
+_MARKS = str.maketrans(
+    {"،": ",", "，": ",", "．": ".", "’": "٬", "'": "٬", " ": "٬", "\u2009": "٬", "٪": "%", "ـ": "-"}
+)
 _FOOTNOTE = "*†‡▲□■ "
 _NUMBER = re.compile(r"([\d.,/٫٬]+)([eE][-+]?\d{1,3})?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,/٬])\d{3}(?:\1\d{3})*")
@@ -34,6 +34,9 @@ _AS_DECIMAL = {
     "٫": {",": False},
 }
 _AS_THOUSANDS = {".": {".": False, ",": True}, ",": {",": False, ".": True}, "/": {"/": False}}
+# Missing too, but worth a notice: a spreadsheet's errors, and 000, which Iranian tables print for "not available".
+_DOUBTFUL = re.compile(r"#(?:DIV/0|VALUE|REF|NUM|NULL)!|#NAME\?|000")
+_SURE_POINT = re.compile(r"\.(?!\d{3}\|)|\d{4}\.|[|+-]0?\.")
 _MARK_NAMES = {".": "point", ",": "comma", "/": "slash"}
 
 
@@ -50,7 +53,14 @@ def is_missing(cell: Cell) -> bool:
     return cell == "" or (isinstance(cell, str) and bool(_MISSING.fullmatch(name_key(cell))))
 
 
+def is_plain(cells: str) -> bool:
+    """Whether cells, with | between and round them, mean what Python's float takes them for, if anything."""
+    return not cells.encode().translate(None, _PLAIN_CHARACTERS) and "|000|" not in cells
+
+
 def is_number(cell: Cell) -> bool:
+    if isinstance(cell, str) and _SIMPLE.fullmatch(cell):
+        return True
     return cell != "" and read_number(cell) is not None
 
 
@@ -120,6 +130,9 @@ def read_column(grid: Grid, rows: Sequence[int], cells: Sequence[Cell]) -> Colum
         return quick
     column = Column([math.nan] * len(cells))
     for place, (row, cell) in enumerate(zip(rows, cells, strict=True)):
+        if isinstance(cell, float) and not any(extra) and math.isfinite(cell):
+            column.values[place] = cell
+            continue
         key = name_key(cell) if isinstance(cell, str) else str(cell).removesuffix(".0")
         if key in extra or _MISSING.fullmatch(key):
             continue
@@ -139,21 +152,23 @@ def read_column(grid: Grid, rows: Sequence[int], cells: Sequence[Cell]) -> Colum
 
 
 def _plain_column(rows: Sequence[int], cells: Sequence[Cell]) -> Column | None:
-    """The quick way, for text that Python reads as it stands and whose points are surely decimal."""
+    """The quick way, for text with no thousands separators and one mark, which is surely decimal."""
     try:
         joined = f"|{'|'.join(cells)}|"  # type: ignore[arg-type]
-        if joined.encode().translate(None, _PLAIN_CHARACTERS) or "|000|" in joined:
+        mark = "," if "," in joined and "." not in joined else "."
+        joined = joined.replace(mark, ".")
+        if not is_plain(joined) or joined.count("|") != len(cells) + 1:
             return None
-        values = [float(cell or "nan") for cell in cells] if "||" in joined else list(map(float, cells))  # type: ignore[arg-type]
+        values = [float(cell or "nan") for cell in joined[1:-1].split("|")]
     except (TypeError, ValueError):
         return None
-    if ("e" in joined or "E" in joined or len(joined) > 25 * len(cells)) and any(map(math.isinf, values)):
+    if math.inf in values or -math.inf in values:
         return None
     if "." not in joined:
         return Column(values)
     if sure := _SURE_POINT.search(joined):
         row = rows[joined.count("|", 0, sure.end() - 1) - 1]
-        return Column(values, evidence={(".", True): row, (",", False): row})
+        return Column(values, evidence=dict.fromkeys(_AS_DECIMAL[mark].items(), row))
     return None
 
 

@@ -17,34 +17,39 @@ from iranmacro.script import name_key
 EVERY_SHEET = "*"
 
 
-def find_tables(source: Source) -> list[Axis]:
-    """The one sheet that has periods, the one named, or with sheet=* all that have them."""
+def grids_in(source: Source) -> list[Grid]:
+    """The sheet named, or else every visible sheet that may hold data."""
     name, asked = bundled.display_path(source.path), source.hint("sheet")
     sheets = list(sheets_in(read_bytes(source.path), name))
+    titled = len(sheets) > 1
     if asked and asked != EVERY_SHEET:
         sheets = [_named(sheets, asked, name)]
-    elif len(sheets) > 1:
-        # The World Bank describes its countries and indicators in sheets and files named Metadata.
-        sheets = [sheet for sheet in sheets if "metadata" not in sheet.title.lower()] or sheets
-    found: dict[str, Axis] = {}
-    passed_over, grids, cells = [], [], 0
-    for sheet in sorted(sheets, key=lambda sheet: sheet.hidden):
-        if sheet.hidden and found:
-            passed_over.append(f"{sheet.title} (hidden)")
-            continue
-        own = replace(source, hints={**source.hints, "sheet": sheet.title}) if len(sheets) > 1 else source
-        grid = sheet.load(
-            own, f"{name}#{sheet.title}" if sheet.title and (asked or len(sheets) > 1) else name
-        )
-        grids.append(grid)
-        if len(sheets) > 1 and (cells := cells + len(grid.rows) * len(grid.columns)) > CELLS:
+    # The World Bank describes its countries and indicators in sheets and files named Metadata.
+    sheets = [sheet for sheet in sheets if "metadata" not in sheet.title.lower()] or sheets
+    if (hidden := [sheet.title for sheet in sheets if sheet.hidden]) and len(hidden) < len(sheets):
+        notify(f"{name}: did not read the hidden sheet {listing(hidden)}.")
+        sheets = [sheet for sheet in sheets if not sheet.hidden]
+    grids, cells = [], 0
+    for sheet in sheets:
+        own = replace(source, hints={**source.hints, "sheet": sheet.title}) if titled else source
+        grids.append(sheet.load(own, f"{name}#{sheet.title}" if titled else name))
+        if (cells := cells + len(grids[-1].rows) * len(grids[-1].columns)) > CELLS:
             raise InputError(
                 f"{name}: its sheets are past the limit of {CELLS:,} cells. Name one: {own.spelt_with()}."
             )
+    return grids
+
+
+def find_tables(source: Source) -> list[Axis]:
+    """The one sheet that has periods, the one named, or with sheet=* all that have them."""
+    name, asked, grids = bundled.display_path(source.path), source.hint("sheet"), grids_in(source)
+    found: dict[str, Axis] = {}
+    passed_over = []
+    for grid in grids:
         if axis := find_axis(grid):
-            found[sheet.title] = axis
+            found[grid.source.hint("sheet")] = axis
         elif sum(is_number(cell) for row in grid.rows[:200] for cell in row[:50]) > 3:
-            passed_over.append(f"{sheet.title} (no periods found)")
+            passed_over.append(grid.source.hint("sheet"))
     if not found:
         raise InputError(_no_periods(grids, name))
     if len(found) > 1 and not asked:
@@ -53,7 +58,7 @@ def find_tables(source: Source) -> list[Axis]:
             f"{source.spelt_with(sheet=next(iter(found)))}, or merge them all with {source.spelt_with(sheet='*')}."
         )
     if passed_over:
-        notify(f"{name}: did not read the sheet {listing(passed_over)}.")
+        notify(f"{name}: did not read the sheet {listing(passed_over)}, which has figures but no periods.")
     return list(found.values())
 
 
@@ -87,5 +92,8 @@ def _no_periods(grids: list[Grid], name: str) -> str:
             "Question marks mean that Persian text was lost in saving: save it again as CSV UTF-8 or xlsx."
         )
     else:
-        advice = f"Write periods as 1997, 1376, 1997Q2 or 1997M03, or say where they are: {grid.with_hint(periods='A')}."
+        advice = (
+            "Every row of figures needs a period such as 1997, 1376, 1997Q2 or 1997M03. If they are there, "
+        )
+        advice += f"give their column or row, as in {grid.with_hint(periods='A')}."
     return f"{start}'{text}'. {advice}"

@@ -1,5 +1,6 @@
 """From a grid with its periods found to series, in wide or long form."""
 
+import re
 from collections.abc import Sequence
 from operator import itemgetter
 
@@ -8,9 +9,10 @@ import pandas as pd
 from iranmacro.data.readers import leftovers, words
 from iranmacro.data.readers.assemble import Run, assemble
 from iranmacro.data.readers.axis import Axis
+from iranmacro.data.readers.clean import read_clean
 from iranmacro.data.readers.countries import one_country
 from iranmacro.data.readers.grid import Cell
-from iranmacro.data.readers.headings import find_names, heading_rows, row_role, series_name
+from iranmacro.data.readers.headings import find_names, heading_rows, row_role, series_name, with_sections
 from iranmacro.data.readers.labels import Label, read_label
 from iranmacro.data.readers.numbers import UNCALCULATED, Column, is_number, is_text, read_column, settle
 from iranmacro.data.readers.timeline import Timeline
@@ -38,6 +40,8 @@ class Table:
                 f"stand {where}. Add them; if the cells were split wrongly, give "
                 f"{self.grid.with_hint(separator='semicolon')}, or comma, tab or space."
             )
+        if self.grid.flipped:
+            self.names = with_sections(self.names, set(filled))
         leftovers.check_line_lengths(axis, self.name_rows, filled)
         self.columns = sorted({*filled, *self.names})
         self._choose_rows()
@@ -60,6 +64,13 @@ class Table:
         above = [c for c in columns if c < axis.column]
         if figures := [c + 1 for c in above if sum(is_number(grid.rows[row][c]) for row in axis.labels) > 1]:
             notify(f"{grid.name}: left out the figures above the periods, in row {listing(figures)}.")
+        # 'Level' over some years and 'Percent change' over others make each row two series.
+        groups = [as_text(grid.rows[row][above[-1]]) for row in axis.labels] if above else []
+        if len(groups := list(dict.fromkeys(filter(is_text, groups)))) > 1:
+            notify(
+                f"{grid.name}: the periods stand under different headings ({listing(groups, 4)}), yet each row is "
+                "read as one series. Leave out the columns that do not belong with the hint skip=."
+            )
         columns = columns[len(above) :]
         roles = {row: row_role(axis, row) for row in heading_rows(axis)}
         lines = [grid.rows[row] for row, role in roles.items() if role == "country"]
@@ -96,11 +107,13 @@ class Table:
 
 
 def read_table(axis: Axis) -> pd.DataFrame:
+    if (clean := read_clean(axis)) is not None:
+        return clean
     table = Table(axis)
     grid, names = table.grid, table.names
     if axis.heading is None and not grid.flipped and not grid.source.hint("periods"):
         heading = grid.rows[table.name_rows[-1]][axis.column]
-        if heading != "" and is_number(grid.rows[table.rows[0]][axis.column]):
+        if heading != "" and not words.role(heading) and is_number(grid.rows[table.rows[0]][axis.column]):
             notify(f"{grid.name}: the periods are taken from {grid.column_name(axis.column)}, '{heading}'.")
     numeric: dict[int, Column] = {}
     text, unnamed = [], []
@@ -110,13 +123,13 @@ def read_table(axis: Axis) -> pd.DataFrame:
         if leftovers.repeats_periods(axis, table.rows, c, name) and not _is_series(table, name, column):
             continue
         if not name:
-            if column.has_numbers and not leftovers.is_counter(cells):
+            if column.has_numbers and not (c < axis.column and leftovers.is_counter(cells)):
                 unnamed.append(c)
             elif column.text:
                 text.append(c)
         elif column.text and (words.role(name) in _DESCRIPTIVE or not _holds_figures(cells, column)):
             text.append(c)
-        elif column.has_numbers or not grid.flipped or (len(name.split()) == 1 and ":" not in name):
+        elif column.has_numbers or not grid.flipped or re.fullmatch(r"\w[\w.$]*", name):
             numeric[c] = (
                 column  # beside a row of periods, a phrase with no figures is a heading or a footnote
             )

@@ -91,22 +91,20 @@ class Timeline:
         return {row: Label("date", day.year, day.month, day.day) for row, day in days.items()}
 
     def _parts(self, labels: Labels) -> Labels:
-        """1997/98, 1376:2, 1997-03 or 1997.25."""
+        """1997/98, 1376:2 or 1997-03."""
         distinct, first = set(labels.values()), next(iter(labels))
-        spans = {
-            label
-            for label in distinct
-            if label.written[0] in "/-_"
-            and label.written[1:] in (str(label.year + 1), f"{(label.year + 1) % 100:02d}")
-        }
+        spans = {label for label in distinct if label.spans_two_years}
         sure = any(label.part > 12 or label.part == 0 for label in spans)
-        if sure or (spans == distinct and self.stated in ("", "Y")):
+        if (sure and 2 * len(spans) > len(distinct)) or (spans == distinct and self.stated in ("", "Y")):
             if len(distinct) == 1 and not sure and not self.stated:
                 raise self._error(first, f"could be a year or a month. Say which: {self._either('Y', 'M')}.")
             for row, label in labels.items():
                 if label not in spans:
                     raise self._error(row, "is not a year such as 1997/98, as the others are. Correct it.")
             return {row: Label("Y", label.year) for row, label in labels.items()}
+        if any(label.written.startswith(".0") for label in distinct):  # as a number, 1997.10 is 1997.1
+            labels = {row: x._replace(part=10) if x.written == ".1" else x for row, x in labels.items()}
+            distinct = set(labels.values())
         for row, label in labels.items():
             if not 1 <= label.part <= 12:
                 raise self._error(row, "is not a period. Write 1997, 1997/98, 1997Q2 or 1997M03.")
