@@ -1,0 +1,99 @@
+"""What the identities alone say: cells that follow from known ones, and known cells that clash."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from iranmacro.analysis.completion.grid import Formula, Grid, Index, Mask
+from iranmacro.data.workfile import Array
+from iranmacro.errors import InputError
+from iranmacro.language.expr import ZERO, Expr, Var, substitute
+from iranmacro.language.invert import invert
+
+TOLERANCE = 1e-9  # of an identity's largest term
+_WANTED = "?"
+
+
+class Deriver:
+    """Solves equations, each written as a formula equal to zero, wherever just one of their cells is missing."""
+
+    def __init__(self, equations: Mapping[str, Formula]) -> None:
+        self.equations = equations
+        self.parents: dict[int, Index] = {}  # the cells that each filled cell came from, in the order filled
+        self._solved: dict[tuple[str, int], Expr | None] = {}
+
+    def fill(self, values: Array, positive: Mask | None = None) -> bool:
+        """Fill `values` in place as far as the equations reach, and say whether any cell was filled."""
+        before = len(self.parents)
+        while sum(self._fill_from(name, values, positive) for name in self.equations):
+            pass
+        return len(self.parents) > before
+
+    def sources(self, cells: Iterable[int]) -> Index:
+        """These cells, with each filled one replaced by those it was derived from."""
+        seen, stack = set(), list(cells)
+        while stack:
+            if (cell := int(stack.pop())) not in seen:
+                seen.add(cell)
+                stack.extend(self.parents.get(cell, ()))
+        return np.array(sorted(seen - self.parents.keys()), np.intp)
+
+    def _fill_from(self, name: str, values: Array, positive: Mask | None) -> int:
+        formula, filled = self.equations[name], 0
+        while True:  # a stock and its flow fill one period a round
+            missing = np.isnan(values[formula.cells])
+            missing &= missing.sum(axis=0) == 1
+            before = filled
+            for leaf in np.flatnonzero(missing.any(axis=1)).tolist():
+                if (solved := self._solve_for(name, leaf)) is None:
+                    continue
+                part = formula.only(missing[leaf])
+                for cells, value in zip(part.cells.T, part.value(values, solved), strict=True):
+                    cell = int(cells[leaf])
+                    allowed = value > 0 or positive is None or not positive[cell]
+                    if np.isfinite(value) and allowed and np.isnan(values[cell]):
+                        values[cell], self.parents[cell] = value + 0.0, np.delete(cells, leaf)
+                        filled += 1
+            if filled == before:
+                return filled
+
+    def _solve_for(self, name: str, leaf: int) -> Expr | None:
+        if (name, leaf) not in self._solved:
+            formula = self.equations[name]
+            marked = substitute(formula.expr, {formula.leaves[leaf]: Var(_WANTED)})
+            try:
+                self._solved[name, leaf] = invert(marked, _WANTED, ZERO)
+            except InputError:  # it stands twice or inside a comparison: the minimiser will find it
+                self._solved[name, leaf] = None
+        return self._solved[name, leaf]
+
+
+def failures(identities: Mapping[str, Formula], values: Array) -> dict[str, Formula]:
+    """Each identity in the periods where it has all its cells and does not hold."""
+    failing = {
+        name: formula.only(formula.relative(values) > TOLERANCE) for name, formula in identities.items()
+    }
+    return {name: formula for name, formula in failing.items() if len(formula)}
+
+
+def without_results(
+    grid: Grid, identities: Mapping[str, Formula], unknown: Mask, others: Iterable[Formula]
+) -> tuple[dict[str, Formula], Mask]:
+    """Set aside the identities whose variable nothing else reads, and their cells.
+
+    They can be worked out last, which keeps ratios of balances that cross zero out of the minimisation.
+    """
+    unknown, kept = unknown.copy(), dict(identities)
+    readers = np.zeros(len(unknown), int)
+    for formula in [*identities.values(), *others]:
+        np.add.at(readers, formula.cells, 1)
+    changed = True
+    while changed:
+        changed = False
+        for name, formula in kept.items():
+            own = grid.cells(name, formula.rows)
+            last = unknown[own] & (readers[own] == 1)
+            if last.any():
+                np.subtract.at(readers, formula.cells[:, last], 1)
+                unknown[own[last]], kept[name], changed = False, formula.only(~last), True
+    return {name: f.only(unknown[f.cells].any(axis=0)) for name, f in kept.items()}, unknown

@@ -1,0 +1,84 @@
+"""Between a databank and the grid: which cells are open to filling, and what each filled one counts as."""
+
+import numpy as np
+import pandas as pd
+
+from iranmacro.analysis.completion.derive import Deriver
+from iranmacro.analysis.completion.grid import Index
+from iranmacro.analysis.completion.problem import Problem
+from iranmacro.data.databank import DERIVED, KINDS, OBSERVED, PROXY, RECONSTRUCTED, Databank
+from iranmacro.data.periods import PeriodLike, frequency, parse_period
+from iranmacro.data.workfile import Array, Workfile
+from iranmacro.errors import InputError, listing
+from iranmacro.language.model import Model
+from iranmacro.notices import notify
+from iranmacro.script import name_key
+
+_FIRMEST_FIRST = (OBSERVED, DERIVED, PROXY, RECONSTRUCTED)
+
+
+def opened(
+    model: Model, data: Databank, start: PeriodLike | None, end: PeriodLike | None
+) -> tuple[Databank, range]:
+    """The data under the model's spelling, lengthened to the range, with its reconstructed cells emptied."""
+    names = [model.spelling.get(name_key(column), column) for column in data.values.columns]
+    if not set(names) & {*model.endogenous, *model.exogenous}:
+        raise InputError(
+            f"{data.source} has none of the series of {model.name}; it has {listing(names, 5)}. "
+            "Name the model that these data belong to, or rename them with `iranmacro data import`."
+        )
+    index = data.values.index
+    ends = [
+        parse_period(x, frequency(index), last=last)
+        for x, last in ((start, False), (end, True))
+        if x is not None
+    ]
+    whole = pd.period_range(min([index[0], *ends]), max([index[-1], *ends]), name="period")
+    values, kinds = (frame.set_axis(names, axis=1).reindex(whole) for frame in (data.values, data.provenance))
+    workfile = Workfile(model, Databank(values, None, data.source))
+    rows = workfile.rows(start, end, workfile.sample())
+    again = (kinds == RECONSTRUCTED) & np.outer(
+        whole.isin(whole[rows]), np.isin(names, list(model.spelling.values()))
+    )
+    if count := int(again.to_numpy().sum()):
+        notify(f"{count:,} cells that were reconstructed before are filled anew.")
+    return Databank.from_frame(values.mask(again), kinds, data.source), rows
+
+
+def grades(problem: Problem) -> Index:
+    """How weak each given cell is: 0 for observed."""
+    grid, kinds = problem.grid, problem.workfile.databank.provenance
+    result = np.zeros(len(grid.given), np.intp)
+    for name in kinds.columns.intersection(grid.names):
+        result[grid.cells(name)] = [_FIRMEST_FIRST.index(kind or OBSERVED) for kind in kinds[name]]
+    return result
+
+
+def without(problem: Problem, cells: Index) -> Databank:
+    databank, dropped = problem.workfile.databank, np.zeros(len(problem.grid.given), bool)
+    dropped[cells] = True
+    gone = problem.grid.frame(dropped, problem.grid.names).reindex(
+        columns=databank.values.columns, fill_value=False
+    )
+    return Databank.from_frame(databank.values.mask(gone), databank.marks, databank.source)
+
+
+def filled(problem: Problem, values: Array, deriver: Deriver) -> Databank:
+    """The model's series and then the data's others. A derived cell is as weak as the weakest behind it."""
+    grid, databank, grade = problem.grid, problem.workfile.databank, grades(problem)
+    grade[grid.holes] = _FIRMEST_FIRST.index(RECONSTRUCTED)
+    for cell, parents in deriver.parents.items():
+        grade[cell] = grade[parents].max(initial=_FIRMEST_FIRST.index(DERIVED))
+    others = [name for name in databank.values.columns if name not in set(problem.variables)]
+    kinds = grid.frame(np.array(_FIRMEST_FIRST, object)[grade], problem.variables)
+    return Databank.from_frame(
+        pd.concat([grid.frame(values, problem.variables), databank.values[others]], axis=1),
+        pd.concat([kinds, databank.provenance[others]], axis=1),
+        f"{databank.source}, completed",
+    )
+
+
+def counts(problem: Problem, result: Databank) -> pd.DataFrame:
+    kinds = result.provenance[problem.variables].iloc[problem.rows]
+    table = {"filled": problem.grid.frame(problem.grid.holes, problem.variables).sum()}
+    return pd.DataFrame(table | {kind: (kinds == kind).sum() for kind in KINDS}).rename_axis("series")
