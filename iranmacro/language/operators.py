@@ -19,10 +19,15 @@ class Operator(NamedTuple):
     llvm: str  # lines of LLVM IR that leave the result in {r}, given arguments {0}, {1}, {2}
 
 
-def _intrinsic(name: str) -> str:
-    return "{r} = call double @llvm." + name + ".f64(double {0})"
+def _call(name: str) -> str:
+    return "{r} = call double @" + name + "(double {0})"
 
 
+# LLVM's intrinsics for these take its slow compiling path; plain calls and bit masks do not.
+_CLEAR_SIGN = (
+    "{r}.i = bitcast double {0} to i64\n{r}.m = and i64 {r}.i, 9223372036854775807\n"
+    "{r} = bitcast i64 {r}.m to double"
+)
 _NAN = "0x7FF8000000000000"
 _TRUTH = (
     "\n{r}.f = uitofp i1 {r}.t to double\n{r}.m = fcmp uno double {0}, {1}"
@@ -67,12 +72,12 @@ OPERATORS: dict[str, Operator] = {
         lambda a, i: neg(div(div(a[0], a[1]), a[1])) if i else div(ONE, a[1]),
         "{r} = fdiv double {0}, {1}",
     ),
-    "^": Operator(np.power, _power_slope, "{r} = call double @llvm.pow.f64(double {0}, double {1})"),
-    "log": Operator(np.log, lambda a, i: div(ONE, a[0]), _intrinsic("log")),
-    "exp": Operator(np.exp, lambda a, i: call("exp", *a), _intrinsic("exp")),
-    "sqr": Operator(np.sqrt, lambda a, i: div(Num(0.5), call("sqr", *a)), _intrinsic("sqrt")),
+    "^": Operator(np.power, _power_slope, "{r} = call double @pow(double {0}, double {1})"),
+    "log": Operator(np.log, lambda a, i: div(ONE, a[0]), _call("log")),
+    "exp": Operator(np.exp, lambda a, i: call("exp", *a), _call("exp")),
+    "sqr": Operator(np.sqrt, lambda a, i: div(Num(0.5), call("sqr", *a)), _call("sqrt")),
     "abs": Operator(
-        np.abs, lambda a, i: sub(call(">", a[0], ZERO), call("<", a[0], ZERO)), _intrinsic("fabs")
+        np.abs, lambda a, i: sub(call(">", a[0], ZERO), call("<", a[0], ZERO)), _CLEAR_SIGN
     ),
     # Its derivative picks a branch rather than weighting both: see derivative.py.
     "@recode": Operator(
@@ -80,13 +85,6 @@ OPERATORS: dict[str, Operator] = {
         lambda a, i: ZERO,
         "{r}.t = fcmp one double {0}, 0.0\n{r}.v = select i1 {r}.t, double {1}, double {2}\n"
         "{r}.m = fcmp uno double {0}, 0.0\n{r} = select i1 {r}.m, double " + _NAN + ", double {r}.v",
-    ),
-    # For the solver's error norms; not part of the language.
-    "max": Operator(
-        np.maximum,
-        lambda a, i: call(">=" if i else "<", a[1], a[0]),
-        "{r}.t = fcmp ogt double {0}, {1}\n{r}.m = fcmp uno double {0}, 0.0\n{r}.k = or i1 {r}.t, {r}.m\n"
-        "{r} = select i1 {r}.k, double {0}, double {1}",
     ),
     "<": _comparison(np.less, "olt"),
     "<=": _comparison(np.less_equal, "ole"),

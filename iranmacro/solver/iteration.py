@@ -26,8 +26,9 @@ _TABLE_CELLS = 4_000_000
 class Iteration:
     """Solves one loop period after period. It keeps the last Jacobian, which usually still serves."""
 
-    def __init__(self, system: System, loop: Loop, frames: Array, tolerance: float) -> None:
-        self.loop, self.frames, self.tolerance = loop, frames, tolerance
+    def __init__(self, system: System, loop: Loop, frames: Array) -> None:
+        self.loop, self.frames = loop, frames
+        self.tolerance = 0.0
         kernels = system.program.kernels
         self._prepare, self._sweep = kernels[loop.prepare], kernels[loop.sweep]
         self._differentiate = kernels[loop.differentiate]
@@ -36,7 +37,8 @@ class Iteration:
         self._inverse: Array | None = None
         self.struggled = False  # whether the last solve needed more than the kept Jacobian
 
-    def newton(self, alive: Mask) -> None:
+    def newton(self, alive: Mask, tolerance: float) -> None:
+        self.tolerance = tolerance
         self._prepare(self._address, len(self.frames))
         self.struggled = not self._chord(alive)
         if self.struggled:
@@ -49,7 +51,8 @@ class Iteration:
             ]
             self._try(attempts, alive & ~self._met(self.frames))
 
-    def gauss_seidel(self, alive: Mask, may_damp: bool) -> None:
+    def gauss_seidel(self, alive: Mask, tolerance: float, may_damp: bool) -> None:
+        self.tolerance = tolerance
         self._prepare(self._address, len(self.frames))
         self.struggled = True
         dampings = (1.0, *_DAMPING) if may_damp else (1.0,)

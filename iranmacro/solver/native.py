@@ -18,8 +18,8 @@ Assignment = tuple[Expr, Expr]  # a slot's leaf, and the value to store in it
 Kernel = Callable[[int, int], None]  # address of the first frame, number of frames
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64)
-_DECLARATIONS = "declare double @llvm.pow.f64(double, double)\n" + "".join(
-    f"declare double @llvm.{name}.f64(double)\n" for name in ("log", "exp", "sqrt", "fabs")
+_DECLARATIONS = "declare double @pow(double, double)\n" + "".join(
+    f"declare double @{name}(double)\n" for name in ("log", "exp", "sqrt")
 )
 # LLVM's time grows faster than the length of a basic block, so long kernels are cut into several.
 _LINES_PER_BLOCK = 1500
@@ -62,7 +62,7 @@ class Program:
         llvm.initialize_native_asmprinter()
         # Optimising would take longer than it saves: the time goes to log and exp.
         machine = llvm.Target.from_default_triple().create_target_machine(opt=0, jit=True)
-        module = llvm.parse_assembly(_DECLARATIONS + functions, llvm.create_context())
+        module = llvm.parse_assembly(_DECLARATIONS + functions)
         self._engine = llvm.create_mcjit_compiler(module, machine)  # owns the machine code
         self._engine.finalize_object()
         self.kernels = [

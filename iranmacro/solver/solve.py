@@ -5,7 +5,7 @@ import numpy as np
 from iranmacro.data.workfile import Array
 from iranmacro.errors import NoSolutionError
 from iranmacro.solver import diagnosis
-from iranmacro.solver.iteration import ROUNDING, Iteration
+from iranmacro.solver.iteration import ROUNDING, Iteration, Mask
 from iranmacro.solver.problem import Problem
 
 
@@ -21,7 +21,7 @@ class Stepper:
         self.alive = np.ones(lanes, dtype=bool)
         self.values = frames[:, system.values]
         self.values[:] = problem.values_before()
-        self.iterations = [Iteration(system, loop, frames, problem.tolerance) for loop in system.loops]
+        self.iterations = [Iteration(system, loop, frames) for loop in system.loops]
         self.done = 0
         self.first_failure: str | None = None
         # An equation solved early in the last sweep saw guesses one step old, hence the margin.
@@ -30,6 +30,7 @@ class Stepper:
         # Gauss-Seidel can settle on one of many solutions if the closure allows it; Newton cannot.
         self.indeterminate = bool(closure and closure.indeterminate) and problem.solver != "newton"
         self._address = frames.ctypes.data
+        self._errors = frames[:, system.errors]
         self._starts = frames[:, system.starts]
         first = system.starts.start - system.inputs.start
         self._no_start = ~np.isfinite(self.inputs[:, first : first + len(system.names)])
@@ -49,19 +50,18 @@ class Stepper:
 
     def solve(self, check_rank: bool = True) -> None:
         """Solve the loaded period into `values`. Call it with numpy's warnings off."""
-        system, frames, alive = self.system, self.frames, self.alive
-        for iteration in self.iterations:
-            if self.problem.solver == "newton":
-                iteration.newton(alive)
-            else:
-                # Damping would move an indeterminate model to another of its solutions.
-                iteration.gauss_seidel(alive, may_damp=not self.indeterminate)
-        system.program.kernels[system.finish](self._address, len(frames))
-        holds = frames[:, system.error] <= self.acceptable
-        if not holds.all():
-            if self.first_failure is None:
-                self.first_failure = self._explain(int((alive & ~holds).argmax()))
-            alive &= holds
+        alive = self.alive
+        self._iterate(self.problem.tolerance)
+        if not self._errors.max() <= self.acceptable:
+            failing = self._failing()
+            norms = self.frames[:, [iteration.loop.error for iteration in self.iterations]]
+            if (failing & (norms <= self.acceptable).all(axis=1)).any():
+                # An equation can magnify the last small move of a variable that it uses.
+                self._iterate(self.problem.tolerance / 1e4)
+                failing = self._failing()
+            if failing.any() and self.first_failure is None:
+                self.first_failure = self._explain(int(failing.argmax()))
+            alive &= ~failing
         if check_rank and not self.indeterminate:
             for iteration in self.iterations:
                 if (self.done == 0 or iteration.struggled) and alive.any():
@@ -74,6 +74,18 @@ class Stepper:
             diagnosis.involved(self.system, iteration.loop, self.frames[lane], weights)
             for weights in iteration.dependence(lane)
         ]
+
+    def _iterate(self, tolerance: float) -> None:
+        for iteration in self.iterations:
+            if self.problem.solver == "newton":
+                iteration.newton(self.alive, tolerance)
+            else:
+                # Damping would move an indeterminate model to another of its solutions.
+                iteration.gauss_seidel(self.alive, tolerance, may_damp=not self.indeterminate)
+        self.system.program.kernels[self.system.finish](self._address, len(self.frames))
+
+    def _failing(self) -> Mask:
+        return self.alive & ~(self._errors.max(axis=1) <= self.acceptable)
 
     def _period(self) -> str:
         return self.problem.workfile.period_name(self.problem.rows[self.done])

@@ -9,7 +9,7 @@ from iranmacro.errors import InputError
 from iranmacro.language.derivative import gradient
 from iranmacro.language.equation import Equation
 from iranmacro.language.expand import CUMULATED
-from iranmacro.language.expr import ZERO, Call, Coef, Expr, Var, add, call, div, sub
+from iranmacro.language.expr import ZERO, Call, Coef, Expr, Var, add, call, div, mul, sub
 from iranmacro.language.model import Model
 from iranmacro.language.printer import to_text
 from iranmacro.solver.jacobian import Chain
@@ -81,8 +81,9 @@ class System:
                 pending = []
             else:
                 pending = self._assignments(block.variables)
-        self.error = program.slot(slot_for("error"))
-        self.finish = program.add(pending + _largest(slot_for("error"), map(self.relative_error, self.names)))
+        errors: list[Assignment] = [(slot_for("error", name), self.relative_error(name)) for name in self.names]
+        self.errors = program.reserve(slot for slot, _ in errors)
+        self.finish = program.add(pending + errors)
         self.advance = program.add([(x, Var(x.name, x.shift + 1)) for x in self.lags])
         program.compile()
 
@@ -127,8 +128,8 @@ class System:
         formula = dict(equations)
         for i, x in enumerate(current):
             sweep += [(gap[i], sub(x, guess[i])), (scale[i], error_scale(x, formula[x], starts[i]))]
-        errors = (div(call("abs", g), s) for g, s in zip(gap, scale, strict=True))
-        sweep += _largest(slot_for("error", key), errors)
+        errors = [div(g, s) for g, s in zip(gap, scale, strict=True)]
+        sweep.append((slot_for("norm", key), call("sqr", add(*(mul(error, error) for error in errors)))))
 
         slopes = {x: gradient(formula, hoister.unknowns.__contains__) for x, formula in equations}
         edges = [
@@ -159,7 +160,7 @@ class System:
             next(kernels),
             [program.slot(x) for x in starts],
             *places,
-            error=program.slot(slot_for("error", key)),
+            error=program.slot(slot_for("norm", key)),
             partials=partials,
             chain=chain,
         )
@@ -189,10 +190,6 @@ class _Hoister:
             return expr
         self.fixed.append((slot_for("fixed", (self._key, len(self.fixed))), expr))
         return self.fixed[-1][0]
-
-
-def _largest(slot: Var, values: Iterable[Expr]) -> list[Assignment]:
-    return [(slot, ZERO), *((slot, call("max", slot, value)) for value in values)]
 
 
 def with_running_sums(model: Model) -> dict[str, Equation]:
