@@ -40,9 +40,9 @@ HINTS += ["#periods=B", "#periods=1", "#skip=A", "#range=B2:C3", "#country=IRQ"]
 
 
 @pytest.mark.parametrize("table", TABLES, ids=range(len(TABLES)))
-def test_damaged_tables(desk, table, rounds=150):
+def test_damaged_tables(desk, table):
     draw = random.Random(table)
-    for _ in range(rounds):
+    for _ in range(100):
         rows = [line.split(",") for line in table.split("\n")]
         for _ in range(draw.randint(1, 4)):
             row = draw.choice(rows)

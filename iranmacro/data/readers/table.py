@@ -11,7 +11,7 @@ from iranmacro.data.readers.assemble import Run, assemble
 from iranmacro.data.readers.axis import Axis
 from iranmacro.data.readers.clean import read_clean
 from iranmacro.data.readers.countries import one_country
-from iranmacro.data.readers.grid import Cell
+from iranmacro.data.readers.grid import Cell, as_text
 from iranmacro.data.readers.headings import find_names, heading_rows, row_role, series_name, with_sections
 from iranmacro.data.readers.labels import Label, read_label
 from iranmacro.data.readers.numbers import UNCALCULATED, Column, is_number, is_text, read_column, settle
