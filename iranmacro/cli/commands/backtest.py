@@ -1,0 +1,154 @@
+from __future__ import annotations
+
+import sys
+import textwrap
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from iranmacro.cli import options as o
+from iranmacro.cli import solving as s
+from iranmacro.cli.app import app
+
+if TYPE_CHECKING:
+    from iranmacro.analysis.backtest import Backtest
+    from iranmacro.report.run import Run
+
+_FAILURES_SHOWN = 3
+_QUIET_SECONDS = 5.0
+_RIVALS = {"random_walk": "a random walk", "ar1": "an AR(1)"}
+_HINDSIGHT = "The equations' form, their fixed numbers, the rules and the data's revisions carry hindsight."
+
+
+@app.command()
+def backtest(
+    context: typer.Context,
+    model: o.Model = o.DEFAULT_MODEL,
+    data: o.Data = None,
+    start: Annotated[
+        str | None,
+        typer.Option("--from", metavar="PERIOD", help="First origin. Default: the middle of the sample."),
+    ] = None,
+    end: Annotated[
+        str | None, typer.Option("--to", metavar="PERIOD", help="Last origin. Default: the last possible.")
+    ] = None,
+    horizons: Annotated[
+        str | None, typer.Option(metavar="1,2,3", help="Periods ahead. Default: 1,2,3,4,5.")
+    ] = None,
+    variables: Annotated[
+        list[str] | None,
+        typer.Option("--variables", metavar="A,B", help="What to score: names, or expressions as '@pc(y)'."),
+    ] = None,
+    rule: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[X=]RULE", help="How to extend exogenous series, as in `forecast`."),
+    ] = None,
+    add_factors: Annotated[
+        Literal["zero", "hold", "decay"] | None,
+        typer.Option(help="What becomes of each origin's residuals, as in `forecast`."),
+    ] = None,
+    method: o.Method = "ols",
+    closure: o.Closure = None,
+    solver: o.Solver = None,
+    tolerance: s.Tolerance = s.TOLERANCE,
+    out: o.Out = None,
+    plot: o.Plot = None,
+    calendar: o.Calendar = "gregorian",
+) -> None:
+    """Forecast from past origins, against a random walk and an AR(1)."""
+    from iranmacro.analysis.assumptions import rules_from_text
+    from iranmacro.analysis.backtest import backtest
+    from iranmacro.analysis.basis import split_names
+    from iranmacro.series.selection import split_list
+
+    with o.start_run(context) as run:
+        result = backtest(
+            **s.model_options(context),
+            variables=split_list(variables or []),
+            horizons=split_names(horizons),
+            rules=rules_from_text(rule or []),
+            add_factors=add_factors,
+            progress=_progress(),
+        )
+        tested, databank, origins = result.model, result.databank, result.origins
+        note = f"{_HINDSIGHT} {databank.basis(tested.spelling.values())}"
+        since = run.span([result.sample_start])
+        run.head(
+            model=f"{tested.name}, {len(tested.equations)} equations",
+            data=f"{databank.source}, {run.span(databank.values.index)}",
+            coefficients=f"estimated by {method.upper()} at each origin, on data from {since}"
+            if tested.coefficients
+            else "fixed numbers in the model's text",
+            closure=tested.closure.name if tested.closure else "none declared",
+            origins=f"{len(origins)}, {run.span(origins['origin'].array)}; {(~origins['solved']).sum()} failed",
+        )
+        _show_scores(run, result)
+        _show_origins(run, result)
+        run.say(note)
+        run.save("backtest", result.statistics, "Out-of-sample accuracy", note)
+        run.save("backtest_forecasts", result.forecasts, "Forecasts from each origin", note)
+        run.save("origins", origins, "Origins", note)
+        if tested.coefficients:
+            run.save("origin_coefficients", result.coefficients, "Coefficients at each origin", note)
+        if plot:
+            from iranmacro.report.backtest_charts import backtest_chart
+
+            run.chart("backtest", backtest_chart(result, calendar, note))
+
+
+def _show_scores(run: Run, result: Backtest) -> None:
+    statistics = result.statistics
+    names = statistics["variable"].unique()
+    by_horizon = (
+        statistics.pivot(index="variable", columns="horizon").loc[names].rename_axis(columns=[None] * 2)
+    )
+    legend = "@pc is the percent change on the period before." * any("@pc(" in name for name in names)
+    run.show(by_horizon["rmse_model"], "The model's RMSE, by horizon", legend)
+    for rival, words in _RIVALS.items():
+        ratios = statistics[f"ratio_{rival}"].dropna()
+        run.show(
+            by_horizon[f"ratio_{rival}"],
+            f"Ratio to the RMSE of {words} in the same series (below 1: a win)",
+            f"The model wins {(ratios < 1).sum()} of {len(ratios)}.",
+            decimals=2,
+        )
+    counts = statistics.groupby("horizon")["forecasts"].agg(["min", "max"])
+    cells = [f"{low}" if low == high else f"{low}-{high}" for low, high in counts.to_numpy()]
+    run.say(f"Forecasts scored at each horizon: {', '.join(cells)}.")
+
+
+def _show_origins(run: Run, result: Backtest) -> None:
+    origins, lines = result.origins, []
+    failed = origins[~origins["solved"]]
+    if len(failed):
+        lines.append(
+            f"{len(failed)} origin(s) gave no forecast and are not scored, which flatters the model:"
+        )
+        lines += [
+            f"- {run.span([row.origin])}: {textwrap.shorten(row.reason, 150, placeholder=' ...')}"
+            for row in failed.head(_FAILURES_SHOWN).itertuples()
+        ]
+    solved = result.forecasts[result.forecasts["origin"].isin(origins.loc[origins["solved"], "origin"])]
+    if blank := int(solved.dropna(subset="actual").isna().any(axis=1).sum()):
+        lines.append(f"{blank} case(s) are not scored because the model or a rival has no value for them.")
+    if idle := (origins["set_to_zero"] != "").sum():
+        lines.append(
+            f"At {idle} origin(s) some terms had been zero so far; their coefficients are taken as zero."
+        )
+    if noticed := (origins["notices"] != "").sum():
+        lines.append(f"{noticed} origin(s) raised notices.")
+    if lines:
+        run.say("\n".join([*lines, "With --out, origins.csv and backtest_forecasts.csv have the details."]))
+
+
+def _progress() -> Callable[[int, int], None]:
+    shown = [time.monotonic()]
+
+    def report(done: int, total: int) -> None:
+        if done < total and time.monotonic() - shown[-1] > _QUIET_SECONDS:
+            shown.append(time.monotonic())
+            print(f"Backtest: origin {done} of {total}", file=sys.stderr)
+
+    return report
