@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 RUN := $(BIN)/iranmacro
 OUT ?= out
+GENERATOR ?= ../shared/bench/gen_model.py
 DATA_OPTION := $(if $(DATA),--data "$(DATA)")
 
 .DEFAULT_GOAL := all
@@ -35,6 +36,7 @@ reproduce: install
 
 databank: install
 	$(RUN) data build bidabad --out data/bidabad
+	$(RUN) data build iran-current --out data/iran-current
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -43,8 +45,16 @@ test: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n 2
 
-bench: install
-	$(BIN)/python benchmarks/run.py
+# ModelFlow takes 1.5 GB, so it gets an environment of its own, made on first use.
+benchmarks/.peer/installed:
+	$(PYTHON) -m venv benchmarks/.peer
+	benchmarks/.peer/bin/python -m pip install --quiet modelflowib
+	touch $@
+
+bench: install $(GENERATOR) benchmarks/.peer/installed
+	$(BIN)/python benchmarks/solver.py --generator $(GENERATOR) --peer benchmarks/.peer/bin/python
+	$(BIN)/python benchmarks/dma.py
+	$(BIN)/python benchmarks/dsge.py
 
 clean:
 	rm -rf out dist

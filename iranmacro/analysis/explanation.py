@@ -1,8 +1,7 @@
 """Why a variable moved: by the terms of its equation, and by the changes that the model takes as given.
 
-Both splits walk from one situation to the other in small moves, one cause at a time, forwards and
-backwards in turn, and credit each move's effect to its cause. The parts therefore sum to the whole, and
-causes that interact share the interaction evenly.
+Both splits follow the straight path from one situation to the other and credit each cause with its
+effect along the way. The parts therefore sum to the whole, and causes that interact share the interaction.
 """
 
 from collections.abc import Sequence
@@ -11,18 +10,20 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from iranmacro.analysis.basis import Basis, set_up, tracking
-from iranmacro.analysis.scenario import endogenous_name
+from iranmacro.analysis.scenario import Package, endogenous_name
 from iranmacro.analysis.shocks import choose_shocks, control_and_shocked
 from iranmacro.data.load import DataLike, model_data
 from iranmacro.data.periods import PeriodLike
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.errors import InputError, NoSolutionError
 from iranmacro.estimation.coefficients import CoefficientsLike
+from iranmacro.language.derivative import gradient
 from iranmacro.language.evaluate import evaluate
 from iranmacro.language.expand import expand
-from iranmacro.language.expr import Coef, Expr, Var, lag, mul, sub, terms, variables
+from iranmacro.language.expr import ZERO, Coef, Expr, Var, lag, mul, sub, terms, variables
 from iranmacro.language.invert import invert
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.printer import to_text
@@ -32,6 +33,7 @@ from iranmacro.solver.system import slot_for
 
 ROUNDS = 8
 _LANES = 250
+_QUADRATURE_POINTS = 64
 _HISTORY = "earlier history"
 
 
@@ -76,7 +78,7 @@ def explain(
     """
     model = load_model(model)
     databank = model_data(model, data)
-    packages = {}
+    packages: dict[int, Package] = {}
     if changes or add or scenario or shock is not None:
         only = None if shock is None else [shock]
         packages, start, end = choose_shocks(
@@ -141,17 +143,14 @@ def _two_periods(
     return first, second
 
 
-def _walk(count: int) -> tuple[Array, Array]:
-    """The points visited (each cause's share of its change) and which cause each move belongs to."""
-    order = np.arange(count)
-    moved = np.concatenate([order[::-1] if turn % 2 else order for turn in range(ROUNDS)])
-    points = np.zeros((len(moved) + 1, count))
-    points[np.arange(len(moved)) + 1, moved] = 1 / ROUNDS
-    return points.cumsum(axis=0), moved
+def _walk(points: NDArray[np.int_], count: int) -> Array:
+    """Each cause's share of its change at these points of a walk that moves one cause at a time.
 
-
-def _credit(values: Array, moved: Array, count: int) -> Array:
-    return np.bincount(moved.astype(int), np.diff(values), count).astype(float)
+    It goes through the causes forwards and backwards in turn, so that their order hardly matters.
+    """
+    turn, moved = np.divmod(points[:, None], max(count, 1))
+    place = np.where(turn % 2, count - 1 - np.arange(count), np.arange(count))
+    return np.asarray((turn + (place < moved)) / ROUNDS)
 
 
 def _by_source(first: Problem, second: Problem, name: str) -> tuple[pd.DataFrame, Array]:
@@ -164,29 +163,30 @@ def _by_source(first: Problem, second: Problem, name: str) -> tuple[pd.DataFrame
     differs[: len(system.lags)] = change[0, : len(system.lags)] != 0
     causes = list(dict.fromkeys(owner for owner, moves in zip(owners, differs, strict=True) if moves))
     index = {cause: i for i, cause in enumerate(causes)}
-    points, moved = _walk(len(causes))
-    # Columns with no cause of their own, such as the starting guesses, follow the walk as a whole.
-    points = np.column_stack([points, np.linspace(0, 1, len(points))])
     follows = [index.get(owner, -1) for owner in owners] + [-1] * (start.shape[1] - len(owners))
+    moves = ROUNDS * len(causes)
 
-    frames = []
-    for lanes in np.array_split(points, -(-len(points) // _LANES)):
-        stepper = Stepper(first, len(lanes), start)
+    path: list[Array] = []
+    ends: list[Array] = []
+    for points in np.array_split(np.arange(moves + 1), moves // _LANES + 1):
+        # Columns with no cause of their own, such as the starting guesses, follow the walk as a whole.
+        shares = np.column_stack([_walk(points, len(causes)), points / max(moves, 1)])[:, follows]
+        stepper = Stepper(first, len(points), start)
         with np.errstate(all="ignore"):
-            for row, moves in zip(start, change, strict=True):
-                stepper.load(row + lanes[:, follows] * moves)
+            for row, whole in zip(start, change, strict=True):
+                stepper.load(row + shares * whole)
                 stepper.solve()
                 if stepper.first_failure:
-                    raise NoSolutionError(
-                        f"Between the two situations: {stepper.first_failure} A smaller --depth may help."
-                    )
-        frames.append((stepper.values[:, system.names.index(name)].copy(), stepper.frames[[0, -1]]))
+                    raise NoSolutionError(f"{stepper.first_failure} (This was between the two situations.)")
+        path.append(stepper.values[:, system.names.index(name)].copy())
+        ends = [ends[0] if ends else stepper.frames[0], stepper.frames[-1]]
+    effects = np.diff(np.concatenate(path)).reshape(ROUNDS, len(causes))
     table = pd.DataFrame(causes, columns=["source", "kind"])
-    table["contribution"] = _credit(np.concatenate([values for values, _ in frames]), moved, len(causes))
+    table["contribution"] = effects[::2].sum(axis=0) + effects[1::2].sum(axis=0)[::-1]
     # Identities' add factors are rounding error when the data satisfy them.
     tiny = table["contribution"].abs() <= 1e-9 * table["contribution"].abs().max()
     table = table[~tiny].sort_values("contribution", key=np.abs, ascending=False, kind="stable")
-    return table.reset_index(drop=True), np.array([frames[0][1][0], frames[-1][1][1]])
+    return table.reset_index(drop=True), np.array(ends)
 
 
 def _by_term(problem: Problem, name: str, ends: Array) -> pd.DataFrame:
@@ -208,21 +208,26 @@ def _by_term(problem: Problem, name: str, ends: Array) -> pd.DataFrame:
         return ends[:, slots[leaf]]
 
     values = np.array([np.broadcast_to(evaluate(expr, at_ends), 2) for _, expr in parts])
-    points, moved = _walk(len(parts))
-    path = values[:, 0] + points * (values[:, 1] - values[:, 0])
+    before, after = values.T
+    # The variable as a function of the whole right side and of the other series on the left.
+    total = slot_for("right")
+    slopes = gradient(invert(equation.lhs, name, total), lambda leaf: True)
+    nodes, weights = np.polynomial.legendre.leggauss(_QUADRATURE_POINTS)
+    path = before + (nodes[:, None] + 1) / 2 * (after - before)
     known: dict[Expr, Array] = {x: path[:, len(right) + i] for i, x in enumerate(left)}
-    known[slot_for("right")] = path[:, : len(right)].sum(axis=1)
-    levels = evaluate(invert(equation.lhs, name, slot_for("right")), known.__getitem__)
-    levels = levels + path[:, len(right) + len(left) :].sum(axis=1)
-    table = pd.DataFrame(
-        {"term": [label for label, _ in parts], "before": values[:, 0], "after": values[:, 1]}
-    )
-    table["contribution"] = _credit(levels, moved, len(parts))
-    if not np.isfinite(levels).all():
+    known[total] = path[:, : len(right)].sum(axis=1)
+    mean_slope = {x: np.sum(weights * evaluate(slopes.get(x, ZERO), known.__getitem__)) / 2 for x in known}
+    scale = np.ones(len(parts))
+    scale[: len(right) + len(left)] = [mean_slope[x] for x in [total] * len(right) + left]
+    contribution, level = scale * (after - before), ends[:, slots[Var(name)]]
+    if not abs(contribution.sum() - (level[1] - level[0])) <= 1e-8 * np.abs([*level, *(scale * after)]).sum():
         raise NoSolutionError(
-            f"The left side of {name} is undefined between the two situations, so it cannot be split."
+            f"The left side of {name} is undefined between the two situations, so it has no split."
         )
-    return table
+    labels = [label for label, _ in parts]
+    return pd.DataFrame(
+        {"term": labels, "before": before, "after": after, "contribution": contribution + 0.0}
+    )
 
 
 def _with_shares(table: pd.DataFrame, whole: float) -> pd.DataFrame:

@@ -176,7 +176,7 @@ def forecast_settings(model: Model, file: str | Path | None) -> tuple[dict[str, 
         check_table(table, _SETTINGS, f"{where}: [forecast]")
         if "to" in table or "periods" in table:
             settings |= {"to": None, "periods": None}
-        settings |= table | {key: settings[key] | table.get(key, {}) for key in ("rules", "paths")}
+        settings |= {**table, **{key: settings[key] | table.get(key, {}) for key in ("rules", "paths")}}
     return settings, scenario
 
 

@@ -125,7 +125,7 @@ def load_scenario(scenario: str | Path, model: Model) -> Scenario:
     table = read_toml(path, FORMAT)
     check_table(table, _FILE_KEYS, str(path))
     packages = [_package(table, str(path))] if _has_changes(table) else []
-    periods = {key: table[key] for key in ("from", "to") if key in table}
+    periods: dict[str, Any] = {key: table[key] for key in ("from", "to") if key in table}
     packages += _packages(table.get("shocks", []), str(path), periods)
     return Scenario(tuple(packages), table.get("forecast", {}), table.get("printed_growth", {}), str(path))
 

@@ -120,7 +120,8 @@ def under_each_closure(model: ModelLike, data: DataLike | None, **options: Any) 
     if options.get("replications"):
         raise InputError("Choose one closure for --replications.")
     databank = model_data(model, data)
-    return [shock(model, databank, **options | {"closure": name}) for name in model.spec.closures]
+    options.pop("closure", None)
+    return [shock(model, databank, closure=name, **options) for name in model.spec.closures]
 
 
 def choose_shocks(
@@ -166,7 +167,9 @@ def shock_range(
                 firsts.append(min(usual))
             else:
                 return None, end
-    return min(firsts, default=None), end
+    if not firsts or (end is not None and min(firsts) > parse_period(end, freq, last=True)):
+        return None, end
+    return min(firsts), end
 
 
 def _packages(

@@ -52,7 +52,8 @@ def structure(model: ModelLike = "bidabad", *, closure: str | None = None) -> St
         "dummies": sum(name in model.spec.dummies for name in model.exogenous),
         "lagged": len(lagged),
     }
-    block_of, blocks = {}, []
+    block_of: dict[str, int] = {}
+    blocks: list[tuple[int, str, int, int]] = []
     for block in model_blocks(model):
         if names := [name for name in block.variables if name in model.by_variable]:
             block_of |= dict.fromkeys(names, len(blocks) + 1)

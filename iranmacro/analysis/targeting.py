@@ -255,7 +255,11 @@ def _search(policy: _Policy, wanted: pd.DataFrame) -> Array:
     for _ in range(_ITERATIONS):
         if np.abs(miss).max() <= 100 * _TIGHT:
             break
-        effects = policy.slopes(values, columns)[given] * policy.size / scale[:, None]
+        try:
+            effects = policy.slopes(values, columns)[given] * policy.size / scale[:, None]
+        except NoSolutionError as error:
+            obstacle = str(error)
+            break
         left, strength, right = np.linalg.svd(effects, full_matrices=False)
         usable = strength > _NO_EFFECT * max(strength[0], 1e-2)
         step = policy.size * (right[usable].T @ (left[:, usable].T @ miss / strength[usable]))
@@ -274,8 +278,9 @@ def _search(policy: _Policy, wanted: pd.DataFrame) -> Array:
     if np.abs(miss).max() > HIT:
         worst = int(np.abs(miss).argmax())
         raise NoSolutionError(
-            f"No instrument path was found: the search stalled with {labels[worst]} still {abs(miss * scale)[worst]:.4g} from "
-            f"its target of {goal[given][worst]:.6g}, which may be out of the model's reach. {obstacle}".rstrip()
+            f"No instrument path was found: the search stalled with {labels[worst]} still "
+            f"{abs(miss * scale)[worst]:.4g} from its target of {goal[given][worst]:.6g}, which may be out of "
+            f"the model's reach. {obstacle}".rstrip()
         )
     if len(values) > len(miss):
         notify(
@@ -302,7 +307,8 @@ def _unreachable(policy: _Policy, labels: list[str], effects: Array, miss: Array
             f"No instrument path exists: {effects.shape[1]} instrument value(s) cannot hit {len(labels)} targets. "
             "Give as many instruments as targets."
         )
+    tied = [label for label, off in zip(labels, missed, strict=True) if off]
     return (
-        f"No instrument path exists: {instruments} cannot move {listing([x for x, off in zip(labels, missed, strict=True) if off])} "
-        "independently. Drop a target, or choose instruments that work through different channels."
+        f"No instrument path exists: {instruments} cannot move {listing(tied)} independently. Drop a target, "
+        "or choose instruments that work through different channels."
     )

@@ -51,10 +51,10 @@ ResidualsFrom = Annotated[
 Workers = Annotated[int | None, typer.Option(min=1, help="Threads for replications. Default: all cores.")]
 
 
-def model_options(context: typer.Context) -> dict[str, Any]:
+def model_options(context: typer.Context, **others: Any) -> dict[str, Any]:
     """The keyword arguments that every solving function takes."""
     names = ("model", "data", "start", "end", "coefficients", "method", "closure", "solver", "tolerance")
-    return {name: context.params[name] for name in names if name in context.params}
+    return {name: context.params[name] for name in names if name in context.params} | others
 
 
 def replication_options(

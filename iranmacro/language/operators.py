@@ -76,9 +76,7 @@ OPERATORS: dict[str, Operator] = {
     "log": Operator(np.log, lambda a, i: div(ONE, a[0]), _call("log")),
     "exp": Operator(np.exp, lambda a, i: call("exp", *a), _call("exp")),
     "sqr": Operator(np.sqrt, lambda a, i: div(Num(0.5), call("sqr", *a)), _call("sqrt")),
-    "abs": Operator(
-        np.abs, lambda a, i: sub(call(">", a[0], ZERO), call("<", a[0], ZERO)), _CLEAR_SIGN
-    ),
+    "abs": Operator(np.abs, lambda a, i: sub(call(">", a[0], ZERO), call("<", a[0], ZERO)), _CLEAR_SIGN),
     # Its derivative picks a branch rather than weighting both: see derivative.py.
     "@recode": Operator(
         _recode,

@@ -1,6 +1,6 @@
 """The size against which an equation's error is judged."""
 
-from iranmacro.language.expr import ONE, Call, Expr, Num, Var, add, call, div, mul
+from iranmacro.language.expr import ONE, Call, Expr, Num, Var, add, call, div, mul, sub
 
 # Lets a variable whose solution is exactly zero converge, without loosening any other.
 _SHARE_OF_START = Num(1e-6)
@@ -36,3 +36,8 @@ def magnitude(expr: Expr) -> Expr:
 def error_scale(left: Expr, right: Expr, start: Var) -> Expr:
     floor = [mul(_SHARE_OF_START, call("abs", start))] if isinstance(left, Var) else []
     return add(magnitude(left), magnitude(right), *floor, _TINY)
+
+
+def relative(gap: Expr, scale: Expr) -> Expr:
+    """gap / scale; but NaN once the scale overflows, or a runaway iteration would pass for converged."""
+    return add(div(gap, scale), sub(scale, scale))

@@ -9,13 +9,13 @@ from iranmacro.errors import InputError
 from iranmacro.language.derivative import gradient
 from iranmacro.language.equation import Equation
 from iranmacro.language.expand import CUMULATED
-from iranmacro.language.expr import ZERO, Call, Coef, Expr, Var, add, call, div, mul, sub
+from iranmacro.language.expr import ZERO, Call, Coef, Expr, Var, add, call, mul, sub
 from iranmacro.language.model import Model
 from iranmacro.language.printer import to_text
 from iranmacro.solver.jacobian import Chain
 from iranmacro.solver.native import Assignment, Program
 from iranmacro.solver.ordering import Block, order_blocks
-from iranmacro.solver.scaling import error_scale
+from iranmacro.solver.scaling import error_scale, relative
 
 
 def slot_for(role: str, name: object = "") -> Var:
@@ -81,7 +81,9 @@ class System:
                 pending = []
             else:
                 pending = self._assignments(block.variables)
-        errors: list[Assignment] = [(slot_for("error", name), self.relative_error(name)) for name in self.names]
+        errors: list[Assignment] = [
+            (slot_for("error", name), self.relative_error(name)) for name in self.names
+        ]
         self.errors = program.reserve(slot for slot, _ in errors)
         self.finish = program.add(pending + errors)
         self.advance = program.add([(x, Var(x.name, x.shift + 1)) for x in self.lags])
@@ -90,7 +92,7 @@ class System:
     def relative_error(self, name: str) -> Expr:
         """How far the equation, as it was written, is from holding."""
         left, right = self.equations[name].sides_in_solve(slot_for("add", name))
-        error = div(call("abs", sub(left, right)), error_scale(left, right, slot_for("start", name)))
+        error = relative(call("abs", sub(left, right)), error_scale(left, right, slot_for("start", name)))
         return call("@recode", slot_for("hold", name), ZERO, error) if name in self.held else error
 
     def _formula(self, equation: Equation) -> Expr:
@@ -112,57 +114,48 @@ class System:
                 f"A simultaneous block has {len(block.feedback):,} feedback variables; the limit is "
                 f"{limits.FEEDBACK_VARIABLES:,}."
             )
-        program, key = self.program, block.variables[0]
-        roles = ("previous", "guess", "step", "gap", "scale")
-        previous, guess, step, gap, scale = (
-            [slot_for(role, name) for name in block.feedback] for role in roles
-        )
-        places = [program.reserve(leaves) for leaves in (previous, guess, step, gap, scale)]
-        current = [Var(name) for name in block.feedback]
-        starts = [slot_for("start", name) for name in block.feedback]
-        hoister = _Hoister(block)
-        equations = [(x, hoister.varying_part(formula)) for x, formula in self._assignments(block.variables)]
+        program, hoister = self.program, _Hoister(block)
+        formulas = {name: hoister.varying_part(self.formulas[name]) for name in block.variables}
+        norm = slot_for("norm", block.variables[0])
+        places = {
+            role: program.reserve(slot_for(role, name) for name in block.feedback)
+            for role in ("previous", "guess", "step", "gap", "scale")
+        }
 
-        sweep: list[Assignment] = [(g, add(g, s)) for g, s in zip(guess, step, strict=True)]
-        sweep += [*zip(current, guess, strict=True), *equations]
-        formula = dict(equations)
-        for i, x in enumerate(current):
-            sweep += [(gap[i], sub(x, guess[i])), (scale[i], error_scale(x, formula[x], starts[i]))]
-        errors = [div(g, s) for g, s in zip(gap, scale, strict=True)]
-        sweep.append((slot_for("norm", key), call("sqr", add(*(mul(error, error) for error in errors)))))
+        prepare = before + hoister.fixed
+        moves: list[Assignment] = []
+        guesses: list[Assignment] = []
+        measures: list[Assignment] = []
+        squares = []
+        for name in block.feedback:
+            x, start = Var(name), slot_for("start", name)
+            previous, guess, step, gap, scale = (slot_for(role, name) for role in places)
+            prepare += [(previous, x), (guess, start), (step, ZERO)]
+            moves.append((guess, add(guess, step)))
+            guesses.append((x, guess))
+            measures += [(gap, sub(x, guess)), (scale, error_scale(x, formulas[name], start))]
+            squares.append(mul(relative(gap, scale), relative(gap, scale)))
+        equations: list[Assignment] = [(Var(name), formula) for name, formula in formulas.items()]
+        sweep = [*moves, *guesses, *equations, *measures, (norm, call("sqr", add(*squares)))]
 
-        slopes = {x: gradient(formula, hoister.unknowns.__contains__) for x, formula in equations}
-        edges = [
-            (x.name, used.name)
-            for x in slopes
-            for used in slopes[x]
-            if isinstance(x, Var) and isinstance(used, Var)
-        ]
+        differentiate, edges = list(guesses), []
+        for name, formula in formulas.items():
+            for used, slope in gradient(formula, hoister.unknowns.__contains__).items():
+                edges.append((name, to_text(used)))
+                differentiate.append((slot_for("partial", edges[-1]), slope))
+            differentiate.append((Var(name), formula))
         chain = Chain(block, edges)
         partials = program.reserve(slot_for("partial", edge) for edge in chain.edges)
-        differentiate: list[Assignment] = list(zip(current, guess, strict=True))
-        for name, (x, value) in zip(block.variables, equations, strict=True):
-            for used, slope in slopes[x].items():
-                differentiate.append((slot_for("partial", (name, to_text(used))), slope))
-            differentiate.append((x, value))
-
-        prepare = [
-            *before,
-            *hoister.fixed,
-            *zip(previous, current, strict=True),
-            *zip(guess, starts, strict=True),
-        ]
-        kernels = map(program.add, ([*prepare, *((s, ZERO) for s in step)], sweep, differentiate))
         return Loop(
-            block,
-            next(kernels),
-            next(kernels),
-            next(kernels),
-            [program.slot(x) for x in starts],
-            *places,
-            error=program.slot(slot_for("norm", key)),
+            block=block,
+            prepare=program.add(prepare),
+            sweep=program.add(sweep),
+            differentiate=program.add(differentiate),
+            start=[program.slot(slot_for("start", name)) for name in block.feedback],
+            error=program.slot(norm),
             partials=partials,
             chain=chain,
+            **places,
         )
 
 

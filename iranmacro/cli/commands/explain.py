@@ -56,8 +56,9 @@ def explain(
         run.head(
             compared=f"control and '{result.shock}' in {second}" if result.shock else f"{first} and {second}"
         )
+        change = result.after - result.before
         run.say(
-            f"{result.variable} went from {result.before:.6g} to {result.after:.6g}, a change of {result.after - result.before:.6g}."
+            f"{result.variable} went from {result.before:.6g} to {result.after:.6g}, a change of {change:.6g}."
         )
         run.show(
             result.terms[["term", "contribution", "share"]], "By the terms of its equation (share in percent)"

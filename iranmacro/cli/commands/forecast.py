@@ -64,7 +64,7 @@ def forecast(
         loaded = load_model(model)
         how = s.replication_options(context, forecast_settings(loaded, scenario)[0])
         result = forecast(
-            **s.model_options(context) | {"model": loaded},
+            **s.model_options(context, model=loaded),
             periods=periods,
             rules=rules_from_text(rule or []),
             add_factors=add_factors,

@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from iranmacro.report.run import Run
 
 _BLOCKS_SHOWN = 20
+_SIZES = """{equations} equations: {behavioural} behavioural + {identities} identities, with {coefficients} coefficients
+{exogenous} exogenous variables, {dummies} of them declared dummies
+{lagged} lagged variables"""
 
 
 @app.command()
@@ -50,12 +53,7 @@ def info(
                 describe(equation, model, data, closure=closure, coefficients=coefficients, method=method),
             )
             return
-        run.say(
-            "{equations} equations: {behavioural} behavioural + {identities} identities, with {coefficients} coefficients\n"
-            "{exogenous} exogenous variables, {dummies} of them declared dummies\n{lagged} lagged variables".format(
-                **sizes
-            )
-        )
+        run.say(_SIZES.format(**sizes))
         more = len(found.blocks) - _BLOCKS_SHOWN
         run.show(
             found.blocks.head(_BLOCKS_SHOWN),

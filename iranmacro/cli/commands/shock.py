@@ -59,13 +59,18 @@ def shock(
 
     with o.start_run(context) as run:
         how = s.replication_options(context)
-        arguments = s.model_options(context) | {
-            "changes": changes,
-            "add": add,
-            "scenario": scenario,
-            "only": only,
-        }
-        arguments |= {"each": each, "once": once, "track": track, "hold": hold, "replications": how}
+        arguments = s.model_options(
+            context,
+            changes=changes,
+            add=add,
+            scenario=scenario,
+            only=only,
+            each=each,
+            once=once,
+            track=track,
+            hold=hold,
+            replications=how,
+        )
         runs = under_each_closure(**arguments) if closure == "all" else [shock(**arguments)]
         first = runs[0]
         periods = pd.PeriodIndex(first.responses["period"].unique())
@@ -96,7 +101,9 @@ def shock(
             run.save(file, pd.concat(tables), f"Bands of the {measure} from control", note)
         run.say(note)
         if plot:
-            _plot(run, runs, names, note)
+            from iranmacro.report.model_charts import shock_charts
+
+            run.charts(shock_charts(runs, calendar, names))
 
 
 def _show(run: Run, result: ShockResults, names: list[str], chosen: bool) -> None:
@@ -120,12 +127,3 @@ def _show(run: Run, result: ShockResults, names: list[str], chosen: bool) -> Non
         )
         if number in result.bands:
             s.show_bands(run, result.bands[number]["percent"], names, "Percent difference")
-
-
-def _plot(run: Run, runs: list[ShockResults], names: list[str], note: str) -> None:
-    from iranmacro.report.model_charts import fan_charts, shock_charts
-
-    run.charts(shock_charts(runs, run.calendar, names))
-    for number, bands in runs[0].bands.items():
-        charts = fan_charts(bands["percent"].table, runs[0].basis.model, run.calendar, names, note)
-        run.charts((f"shock_{number}_{stem}", figure) for stem, figure in charts)

@@ -82,4 +82,6 @@ def simulate(
 
             run.charts(simulation_charts(result, calendar, names))
             if result.bands:
-                run.charts(fan_charts(result.bands.table, basis.model, calendar, names, note))
+                run.charts(
+                    fan_charts(result.bands.table, basis.model, calendar, names, note, actual=result.actual)
+                )

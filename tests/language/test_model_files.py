@@ -1,0 +1,139 @@
+import pytest
+
+from iranmacro import limits
+from iranmacro.errors import InputError
+from iranmacro.language.expr import Coef, Var
+from iranmacro.language.load import load_model
+from iranmacro.language.statements import parse_model
+
+MODEL = """' مصرف و درآمد
+assign @all f
+C = C(1) + c(2)*Y$ + C(3)*c(-1) _   ' ادامه
+    + C(4)*(exp(-1) +
+            d) + [AR(1)=C(5), AR(2)=C(6)]
+@IDENTITY y$ = c + exp
+    - m_1
+dlog(m_1) = 0.6*dlog(y$) + b(-1) + d(d) @ exp c(-1 to -2)
+@inst exp d y$(-1)
+@innov m_1 0.01
+@add(v) c c_a
+param c(2) .5
+"""
+
+
+def test_eviews_text_is_read():
+    model = parse_model(MODEL)
+    consumption, income, imports = model.equations
+    assert model.endogenous == ["C", "Y$", "m_1"]
+    assert model.exogenous == ["exp", "d", "b"]
+    assert model.coefficients == [f"C({n})" for n in range(1, 7)]
+    assert consumption.ar == ((1, Coef("C(5)")), (2, Coef("C(6)")))
+    assert (consumption.add_series, consumption.add_shifts_variable) == ("c_a", True)
+    assert income.text == "@identity Y$ = C + exp - m_1"
+    assert not imports.identity
+    assert imports.instruments == (Var("exp"), Var("C", -1), Var("C", -2))
+    assert model.instruments == (Var("exp"), Var("d"), Var("Y$", -1))
+    assert (model.innovations, model.start_values) == ({"m_1": 0.01}, {"C(2)": 0.5})
+
+
+@pytest.mark.parametrize("model", [parse_model(MODEL), load_model("bidabad")])
+def test_a_printed_model_reads_back(model):
+    again = parse_model(model.text)
+    assert [(e.lhs, e.rhs, e.ar, e.instruments) for e in again.equations] == [
+        (e.lhs, e.rhs, e.ar, e.instruments) for e in model.equations
+    ]
+    assert again.text == model.text
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1256"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_endings_change_nothing(tmp_path, encoding, newline):
+    path = tmp_path / "model.txt"
+    path.write_bytes(MODEL.replace("\n", newline).encode(encoding))
+    assert load_model(path).text == parse_model(MODEL).text
+
+
+def test_persian_digits_and_pasted_marks_are_read():
+    assert parse_model("\u200fy = ۰٫۵*x(\u22121)\xa0+ ٣").text == "y = 0.5*x(-1) + 3\n"
+
+
+def test_bundled_equations_are_the_printed_ones(shared):
+    import csv
+
+    with (shared / "published/bidabad-v5/equations.csv").open() as file:
+        printed = list(csv.DictReader(file))
+    model = load_model("bidabad")
+    for row, equation in zip(printed, model.equations, strict=True):
+        assert equation.rhs == parse_model(row["equation"]).equations[0].rhs
+        assert (equation.variable, equation.identity) == (row["variable"], row["kind"] == "identity")
+        assert model.label(equation.variable).number == int(row["number"])
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "words"),
+    [
+        ("y = 1\nz = lgo(y)", "2:5", "Did you mean log?"),
+        ("y = 2 x", "1:7", "* or + missing"),
+        ("y = (x + 1\nz = 2", "1:11", "not closed"),
+        ("y = x +\nz = 2", "1:8", "the line ends"),
+        ("y = x**2", "1:6", "Write powers with ^"),
+        ("y = 0,5*x", "1:6", "Decimals take a point"),
+        ("y = -x^2", "1:5", "Add brackets"),
+        ("y = 1\nY = 2", "2:1", "defined twice, here and on line 1"),
+        (":eq01", "1:1", "linked object :eq01"),
+        ("smpl 1960 2001", "1:1", "command 'smpl'"),
+        ("@identty y = x", "1:1", "Did you mean @identity?"),
+        ("y = @elem(x, 1990)", "1:5", "@elem is not supported"),
+        ("y = C(1) + [MA(1)=C(2)]", "1:13", "MA is not supported"),
+        ("y = C(1) + ar(1)", "1:12", "[AR(1)=C(5)]"),
+        ("y = pdl(x, 4, 2)", "1:5", "PDL"),
+        ("y = !a*x", "1:5", "Program variables"),
+        ("@identity y = C(1)*x", "1:11", "no coefficients"),
+        ("y*y = x", "1:1", "more than once"),
+        ("abs(y) = x", "1:1", "cannot be solved for y"),
+        ("y = @movav(x, n)", "1:5", "whole number"),
+        ("y = x\n@innov x 1", "2:8", "has no equation"),
+        ("y = x(-100000)", "1:8", "limited to 1000"),
+        ("y = " + "(" * 5000 + "x" + ")" * 5000, "1:105", "nested more than 100"),
+        ("y = @movav(@movav(@movav(x, 900), 900), 900)", "1:5", "over 50,000 terms"),
+    ],
+    ids=lambda value: value[:25],
+)
+def test_faults_are_named_with_line_and_column(text, place, words):
+    with pytest.raises(InputError) as error:
+        parse_model(text, "m.txt")
+    assert str(error.value).startswith(f"m.txt:{place}: ")
+    assert words in str(error.value)
+
+
+def test_every_faulty_line_is_reported_at_once():
+    with pytest.raises(InputError) as error:
+        parse_model("a = ln(x)\nb = 1\nc = 2 3\nb = 2")
+    assert [problem.split(":")[1] for problem in error.value.problems] == ["1", "3", "4"]
+
+
+def test_too_many_equations_are_refused(monkeypatch):
+    monkeypatch.setattr(limits, "EQUATIONS", 10)
+    with pytest.raises(InputError, match="limit of 10 equations"):
+        parse_model("\n".join(f"y{i} = x" for i in range(11)))
+
+
+@pytest.mark.parametrize(
+    ("toml", "words"),
+    [
+        ("format = 2", "Upgrade iranmacro"),
+        ('titel = "x"', "Did you mean title?"),
+        ('headline = ["yy"]', "no variable yy. Did you mean y?"),
+        ('default_closure = "none"', "has no [closures.none]"),
+        ("[dummies]\nx = { form = 1990 }", "Did you mean from?"),
+        ("sample = 1990", "must be a list"),
+        ("[closures.a]\nexogenous = ['x']", "no equation for x"),
+        ("sample = [1990Q1]", "need quotes"),
+    ],
+)
+def test_faults_in_the_toml_file_are_named(tmp_path, toml, words):
+    (tmp_path / "m.txt").write_text("y = 2*x")
+    (tmp_path / "m.toml").write_text(toml)
+    with pytest.raises(InputError) as error:
+        load_model(tmp_path / "m.txt")
+    assert words in str(error.value)
