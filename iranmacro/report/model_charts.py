@@ -106,6 +106,7 @@ def shock_charts(
     words, runs = load_words(lang), list(results) if isinstance(results, Sequence) else [results]
     basis = runs[0].basis
     names = list(variables or basis.headline)
+    printed = None if printed is None else printed.sort_index()
     labels = [
         words.closure(run.basis.closure or "") if len(runs) > 1 else words("chart.response") for run in runs
     ]
