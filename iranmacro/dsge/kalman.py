@@ -82,13 +82,21 @@ class KalmanFilter:
                 f"The model gives {listing(np.array(self.names)[~stationary].tolist())} a unit root, so there is "
                 "no distribution to start the filter from. Observe growth rates instead."
             )
+        transfer = np.hstack([part.impact[self.rows], np.diag(noise)])
+        if not _implied(transfer).any():
+            return  # the shocks tell the observables apart on impact, whatever they do later
         carried = np.linalg.solve(_FREQUENCY * np.eye(len(part.own)) - part.own, part.own_impact)
-        transfer = np.hstack([part.impact[self.rows] + part.loading[self.rows] @ carried, np.diag(noise)])
-        sizes = np.abs(transfer).max(axis=1)
-        own_part = np.abs(lapack.zgeqrf(transfer.T)[0].diagonal())
-        if (implied := own_part <= _SINGULAR * np.maximum(sizes, _SINGULAR * sizes.max())).any():
+        later = np.pad(part.loading[self.rows] @ carried, [(0, 0), (0, len(noise))])
+        if (implied := _implied(transfer + later)).any():
             raise NoSolutionError(
                 f"The likelihood is singular: in the model, {self.names[implied.argmax()]} is constant or follows "
                 "exactly from the other observables. Drop one with --observables, or add a shock or a "
                 "measurement error."
             )
+
+
+def _implied(rows: np.ndarray) -> np.ndarray:
+    """Which rows are zero, or combinations of those above them."""
+    sizes = np.abs(rows).max(axis=1)
+    own_part = np.abs(lapack.zgeqrf(rows.T)[0].diagonal())
+    return own_part <= _SINGULAR * np.maximum(sizes, _SINGULAR * sizes.max())

@@ -12,14 +12,16 @@ from iranmacro.dsge.tape import Array
 
 Density = Callable[[Array], float]
 
-_ROUNDS = 12
+_ROUNDS = 20
 _GAIN = 1e-4  # a fresh search that gains less than this has found nothing new
 _WIDEST = 2.0  # standard deviation given to a direction in which the density is flat
+_STEP = 2e-4  # in widths; a shorter one would measure the filter's rounding error, about 1e-8
 
 
 class Peak(NamedTuple):
     position: Array
     height: float
+    curvature: Array  # minus the Hessian; not finite where a step leaves the density's support
     settled: bool
 
 
@@ -30,8 +32,11 @@ def climb(density: Density, start: Array) -> Peak:
         before = height
         position, height = _bfgs(density, position, height)
         if height - before < _GAIN:
-            return Peak(position, height, True)
-    return Peak(position, height, False)
+            matrix = _curvature(density, position, height)
+            if (higher := _off_saddle(density, position, height, matrix)) is None:
+                return Peak(position, height, matrix, True)
+            position, height = higher
+    return Peak(position, height, _curvature(density, position, height), False)
 
 
 def _bfgs(density: Density, start: Array, floor: float) -> tuple[Array, float]:
@@ -46,12 +51,25 @@ def _bfgs(density: Density, start: Array, floor: float) -> tuple[Array, float]:
             return 1 + float(np.abs(steps).sum()), np.zeros(len(steps))
         if height > best[1]:
             best = position, height
-        return floor - height, -_slopes(density, position, height, 1e-5 * widths) * widths
+        return floor - height, -_slopes(density, position, height, _STEP * widths) * widths
 
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        minimize(depth, np.zeros(len(start)), jac=True, method="BFGS", options={"gtol": 1e-3, "maxiter": 60})
+        options = {"gtol": 10 * _STEP, "maxiter": 60}
+        minimize(depth, np.zeros(len(start)), jac=True, method="BFGS", options=options)
     return best
+
+
+def _off_saddle(
+    density: Density, position: Array, height: float, matrix: Array
+) -> tuple[Array, float] | None:
+    """A higher point along the direction of least curvature, where BFGS stalls if the density is not concave."""
+    if not np.isfinite(matrix).all():
+        return None
+    direction = np.linalg.eigh(matrix)[1][:, 0]
+    trials = [position + distance * direction for distance in (-1, -0.3, -0.1, 0.1, 0.3, 1)]
+    best = max(((trial, density(trial)) for trial in trials), key=lambda pair: pair[1])
+    return best if best[1] > height + _GAIN else None
 
 
 def _slopes(density: Density, position: Array, height: float, steps: Array) -> Array:
@@ -67,16 +85,12 @@ def _slopes(density: Density, position: Array, height: float, steps: Array) -> A
 
 def _widths(density: Density, position: Array, height: float) -> Array:
     """How far each coordinate can move, alone, before the density bends by about a half."""
-    bends = [
-        2 * height - density(position + step) - density(position - step)
-        for step in 1e-3 * np.eye(len(position))
-    ]
+    steps = 1e-3 * np.eye(len(position))
+    bends = [2 * height - density(position + step) - density(position - step) for step in steps]
     return 1 / np.sqrt(np.nan_to_num(np.abs(bends) / 1e-6, posinf=1e4).clip(1 / _WIDEST**2))
 
 
-def curvature(density: Density, peak: Peak) -> Array:
-    """Minus the Hessian, by central differences; not finite where a step leaves the density's support."""
-    position, height, _ = peak
+def _curvature(density: Density, position: Array, height: float) -> Array:
     sizes = 0.02 * _widths(density, position, height)
     steps = np.diag(sizes)
 
@@ -92,7 +106,6 @@ def curvature(density: Density, peak: Peak) -> Array:
 
 def proposal_root(density: Density, peak: Peak) -> Array:
     """A square root of the covariance of the normal that fits the peak, mended where none does."""
-    matrix = curvature(density, peak)
     fallback = np.diag(_widths(density, peak.position, peak.height) ** -2)
-    values, vectors = np.linalg.eigh(np.where(np.isfinite(matrix), matrix, fallback))
+    values, vectors = np.linalg.eigh(np.where(np.isfinite(peak.curvature), peak.curvature, fallback))
     return np.linalg.cholesky(vectors / np.abs(values).clip(1 / _WIDEST**2) @ vectors.T)

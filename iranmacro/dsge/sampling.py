@@ -13,7 +13,7 @@ from iranmacro.dsge import limits, store
 from iranmacro.dsge.chains import Chain, cores, run_chains
 from iranmacro.dsge.coordinates import Target
 from iranmacro.dsge.metropolis import Plan, first_state
-from iranmacro.dsge.mode import climb, curvature, proposal_root
+from iranmacro.dsge.mode import climb, proposal_root
 from iranmacro.dsge.store import Checkpoint
 from iranmacro.dsge.tape import Array
 from iranmacro.errors import InputError, NoSolutionError, Problems
@@ -119,8 +119,7 @@ def _begin(target: Target, start: Array, names: list[str], fingerprint: str, req
         peak = climb(target, mode.position)
         plan = replace(plan, centre=peak.position, root=proposal_root(target, peak))
         chains = [Chain(first_state(target, plan, number)) for number in range(settings["chains"])]
-    bend = curvature(target.height, mode)
-    return Checkpoint(fingerprint, names, mode.position, bend, plan, chains, settings["draws"])
+    return Checkpoint(fingerprint, names, mode.position, mode.curvature, plan, chains, settings["draws"])
 
 
 def _run(target: Target, checkpoint: Checkpoint, request: Request) -> None:

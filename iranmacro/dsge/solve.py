@@ -97,9 +97,7 @@ def solve(system: System, matrices: Matrices) -> Solution:
 def _pencil(system: System, matrices: Matrices) -> tuple[Array, Array]:
     """after z(+1) = before z, with z the lagged states and then the forward-looking variables."""
     states, forward, static = system.states, system.forward, system.static
-    position = np.full(len(system.names), -1)
-    position[states] = np.arange(len(states))
-    both = np.flatnonzero(position[forward] >= 0)
+    both = system.both
     purely_forward = matrices.current[:, forward]
     purely_forward[:, both] = 0
     sides = np.hstack([-matrices.lag, -purely_forward, matrices.current[:, states], matrices.lead])
@@ -111,10 +109,7 @@ def _pencil(system: System, matrices: Matrices) -> tuple[Array, Array]:
             raise _singular(system, matrices)
         sides = lapack.dormqr("L", "T", factors, reflectors, sides, sides.shape[1])[0][len(static) :]
     size = len(states) + len(forward)
-    links = np.zeros((len(both), 2 * size))
-    links[np.arange(len(both)), len(states) + both] = 1
-    links[np.arange(len(both)), size + position[forward[both]]] = 1
-    sides = np.vstack([sides, links])
+    sides = np.vstack([sides, system.links])
     return sides[:, :size], sides[:, size:]
 
 

@@ -4,6 +4,7 @@ Longer leads and lags, and dated shocks, become extra variables after the declar
 """
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,11 @@ class System:
             [i for name, i in place.items() if Var(STEADY + name) in used], dtype=np.intp
         )
         self.static = np.setdiff1d(np.arange(len(place)), [*self.forward, *self.states])
+        # A variable with a lead and a lag stands twice in the solver's pencil; a row of `links` equates the two.
+        _, as_state, self.both = np.intersect1d(self.states, self.forward, return_indices=True)
+        size, rows = len(self.states) + len(self.forward), np.arange(len(self.both))
+        self.links = np.zeros((len(rows), 2 * size))
+        self.links[rows, len(self.states) + self.both] = self.links[rows, size + as_state] = 1
         groups = [
             [Var(self.names[i], 1) for i in self.forward],
             [Var(name) for name in self.names],
@@ -49,7 +55,7 @@ class System:
         ]
         column = {variable: i for i, variable in enumerate(x for group in groups for x in group)}
         edges = np.cumsum([0, *map(len, groups)]).tolist()
-        self._groups = [slice(*ends) for ends in zip(edges, edges[1:], strict=False)]  # noqa: RUF007
+        self._groups = [slice(*ends) for ends in pairwise(edges)]
         self._shape = (len(self.equations), len(column) + 1)
         cells: dict[int, Expr] = {}
         for row, equation in enumerate(self.equations):
@@ -76,7 +82,10 @@ class System:
         # Equations on one scale let one tolerance tell whether they are singular.
         table /= np.where(scale > 0, scale, 1.0)[:, None]
         sizes, shocks = numbers[len(self._cells) :], len(self.file.shocks)
-        noise, correlations = np.split(sizes[shocks:], [len(self.file.variables)])
+        noise, correlations = (
+            sizes[shocks:][: len(self.file.variables)],
+            sizes[len(sizes) - len(self._pairs) :],
+        )
         lead, current, lag, shock, steady = (table[:, group] for group in self._groups)
         impulse = self._impulse(sizes[:shocks], correlations)
         return Matrices(lead, current, lag, shock, steady, table[:, -1], impulse, noise)

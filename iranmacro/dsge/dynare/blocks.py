@@ -145,5 +145,7 @@ def estimated_amendment(parser: DynareParser, *fields: str) -> None:
     if shape or len(numbers) != len(fields):
         raise parser.source.error(start, f"write NAME, {', '.join(fields).upper()};")
     old = parser.file.estimated[name]._asdict()
-    new: dict[str, Any] = {field: _or(number, old[field]) for field, number in zip(fields, numbers, strict=True)}
+    new: dict[str, Any] = {
+        field: _or(number, old[field]) for field, number in zip(fields, numbers, strict=True)
+    }
     parser.file.estimated[name] = parser.file.estimated[name]._replace(**new)

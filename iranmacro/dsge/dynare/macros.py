@@ -34,6 +34,7 @@ class Macros:
         self.given = given
         self.known = dict(given)
         self.used: set[str] = set()
+        self.compared: dict[str, set[str]] = {}  # the texts that each macro variable is tested against
         self.lines: list[Line] = []
         self._reading: list[Path] = []
         self._files = 0
@@ -74,6 +75,8 @@ class Macros:
         return bool(value)
 
     def _branch(self, word: str, text: str, line: Line, branches: list[_Branch]) -> None:
+        for name, value in re.findall(r'(\w{1,99})\s*[=!]=\s*"([^"]*)"', text):
+            self.compared.setdefault(name, set()).add(value)
         if word.startswith("if"):
             branches.append(_Branch(line, False, done=bool(branches) and not branches[-1].active))
         elif not branches:

@@ -32,6 +32,12 @@ def read_mod(path: Path, given: Mapping[str, MacroValue] | None = None) -> ModFi
             f"{reader.file.name} never reads the macro variable {name}, so {option} would change nothing."
             + did_you_mean(name, macros.used)
         )
+    for name, value in macros.given.items():
+        if value not in (texts := macros.compared.get(name, {value})):
+            notify(
+                f"{reader.file.name} tests {name} only against {listing(sorted(texts))}, so {value} takes "
+                "the branches for any other value."
+            )
     if (script := path.with_name(f"{path.stem}_steadystate.m")).is_file():
         if _SETS_PARAMETERS.search(read_text(script, limits.MODEL_BYTES)):
             reader.problems.add(

@@ -62,9 +62,7 @@ OBSTACLES = {
     **dict.fromkeys(_words("loglinear partial_information qz_criterium"), ("solve", "0")),
     "relative_irf": ("irf", "0"),
     **dict.fromkeys(_words("hp_filter one_sided_hp_filter bandpass_filter"), ("moments", "0")),
-    **dict.fromkeys(
-        _words("diffuse_filter logdata dsge_var endogenous_prior noconstant"), ("likelihood", "0")
-    ),
+    **dict.fromkeys(_words("diffuse_filter dsge_var endogenous_prior noconstant"), ("likelihood", "0")),
     **dict.fromkeys(_words("xls_range heteroskedastic_filter"), ("likelihood", "0")),
     "lik_init": ("likelihood", "1"),
     "prior_trunc": ("estimate", "0"),

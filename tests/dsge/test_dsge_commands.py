@@ -1,0 +1,94 @@
+"""The dsge commands as a user runs them."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+
+def fits(outcome):
+    return outcome.status == 0 and max(map(len, outcome.out.splitlines())) <= 80
+
+
+def test_irf(cli):
+    outcome = cli("dsge", "irf", "--shocks", "u_o", "--variables", "y", "--out", "all", "--plot")
+    assert fits(outcome)
+    assert "22 parameters and all shock sizes are assumed" in outcome.out
+    assert Path("all/irf_chart_u_o.png").exists()
+    assert fits(cli("dsge", "irf", "--regime", "float", "--out", "one"))
+    one = pd.read_csv("one/irf.csv")
+    assert one.columns[:3].tolist() == ["shock", "quarter", "y"]
+    assert one[one["shock"] == "u_o"].reset_index(drop=True).equals(pd.read_csv("all/irf_float.csv"))
+    assert Path("all/irf.csv").read_text() == Path("all/irf_managed.csv").read_text()
+
+
+def test_moments_stand_beside_the_study(cli):
+    outcome = cli(
+        "dsge", "moments", "--set", "h2=-2.75", "--variables", "pic", "--out", "out", "--plot", "svg"
+    )
+    assert fits(outcome)
+    assert "h2 = -2.75" in outcome.out
+    row = pd.read_csv("out/comparison.csv", index_col=0).loc["pic"]
+    assert row["study managed"] == 0.16
+    assert row["managed"] / 0.0490 == pytest.approx(1.2, abs=0.03)
+
+
+def test_rankings(cli):
+    outcome = cli("dsge", "rankings", "--draws", 5, "--out", "out")
+    assert fits(outcome)
+    assert len(pd.read_csv("out/ranking_draws.csv")) == 5
+
+
+@pytest.mark.parametrize("data", [[], ["--data", Path(__file__).parents[2] / "data/dsge/simulated.csv"]])
+def test_the_bundled_sample_is_called_simulated(cli, data):
+    outcome = cli("dsge", "likelihood", *data, "--observables", "y,pic", "--out", "out")
+    assert fits(outcome)
+    assert "SIMULATED" in outcome.out
+    assert "SIMULATED" in Path("out/likelihood.md").read_text()
+    assert "Warning" not in outcome.err
+    assert pd.read_csv("out/likelihood.csv").columns.tolist() == [
+        "log_likelihood",
+        "log_prior",
+        "log_posterior",
+    ]
+
+
+def test_own_model_from_simulation_to_estimate(cli, write, ar):
+    write(ar + "estimated_params; rho, beta_pdf, 0.5, 0.2; end;")
+    for command in ("irf", "moments", "simulate"):
+        assert fits(cli("dsge", command, "model", "--out", "sample"))
+    arguments = ("--data", "sample/simulated.csv", "--draws", 40, "--burn-in", 50, "--jobs", 1)
+    outcome = cli("dsge", "estimate", "model.mod", *arguments, "--out", "out", "--plot")
+    assert fits(outcome)
+    assert "NOT CONVERGED" in outcome.out
+    assert "NOT CONVERGED" in Path("out/posterior.md").read_text()
+    assert "Sampling: 180 of 180" in outcome.err
+    assert pd.read_csv("out/posterior.csv")["mode"].item() == pytest.approx(0.6, abs=0.2)
+    charts = {path.stem for path in Path("out").glob("*.png")}
+    assert charts == {"sample", "posterior", "traces", "convergence", "irf_bands_e"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        ("irf --regime flot", 2, "Did you mean float?"),
+        ("irf --set bta=0.9", 2, "Did you mean beta?"),
+        ("irf --set beta", 2, "NAME=VALUE"),
+        ("irf --set kappa=1", 2, "# definition"),
+        ("irf --set u_a=-1", 2, "cannot be -1"),
+        ("irf --shocks oil", 2, "no shock oil"),
+        ("irf --quarters 0", 2, "1 to 1,000"),
+        ("irf absent.mod", 2, "no such file"),
+        ("moments --set rho_a=1.1", 3, "Regime float: The model is explosive"),
+        ("likelihood --observables y,r", 2, "no column r"),
+        ("likelihood --regime float,fixed", 2, "one regime"),
+        ("likelihood --hp-lambda 100", 2, "go with --prepare"),
+        ("likelihood --prepare", 2, "already prepared"),
+        ("estimate --resume", 2, "needs --out"),
+        ("estimate --draws 999999999999", 2, "limited to"),
+    ],
+)
+def test_mistakes(cli, arguments, status, message):
+    outcome = cli("dsge", *arguments.split())
+    assert (outcome.status, outcome.out) == (status, "")
+    assert message in outcome.err
