@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from iranmacro.data.periods import PER_YEAR, frequency, parse_period, parse_range
 from iranmacro.errors import InputError
 
+_DAYS_BEFORE_1970 = 719_162
+
 
 def dummy(periods: pd.PeriodIndex, first: str | None, last: str | None) -> NDArray[np.float64]:
     """1 from `first` through `last`; a missing end is open."""
@@ -31,6 +33,13 @@ def calendar_series(name: str, periods: pd.PeriodIndex, origin: pd.Period) -> ND
                 values = periods.asi8 - (parse_period(argument, freq) if argument else origin).ordinal
             case "@year" | "@quarter" | "@month":
                 values = getattr(periods.asfreq("M", how="start"), function[1:])
+            case "@date" | "@dateval":  # the period's first day, in days since 1 January of year 1
+                dated = (
+                    periods
+                    if function == "@date"
+                    else pd.PeriodIndex([parse_period(argument, freq)] * len(periods))
+                )
+                values = dated.asfreq("D", how="start").asi8 + _DAYS_BEFORE_1970
             case "@seas":
                 if argument not in map(str, range(1, PER_YEAR[freq] + 1)):
                     raise InputError(f"the data have {PER_YEAR[freq]} season(s) a year.")

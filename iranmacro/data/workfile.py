@@ -18,7 +18,7 @@ from iranmacro.language.evaluate import evaluate
 from iranmacro.language.expand import CUMULATED, expand
 from iranmacro.language.expr import Call, Coef, Expr, Var
 from iranmacro.language.model import Model
-from iranmacro.language.parser import parse_expression
+from iranmacro.language.parser import ELEMENT, parse_expression
 from iranmacro.script import name_key
 
 Array = NDArray[np.float64]
@@ -76,7 +76,7 @@ class Workfile:
 
     def shifted(self, variable: Var) -> Array:
         values, shift = self[variable.name], variable.shift
-        if shift == 0:
+        if shift == 0 or variable.name.startswith(ELEMENT):
             return values
         if variable.name[0] == "@" and not variable.name.startswith(CUMULATED):
             return calendar_series(variable.name, self.periods + shift, self.periods[0])
@@ -179,6 +179,12 @@ class Workfile:
             values = self.evaluate(cumulated_term(name, self.model))
             started = np.maximum.accumulate(np.isfinite(values))
             return np.cumsum(np.where(started, values, 0.0))
+        if name.startswith(ELEMENT):
+            series, _, period = name.removeprefix(ELEMENT).partition(", ")
+            row = self.position(period.strip('")'))
+            if holes := self.holes({series: [row]}):
+                raise InputError(*(f"{name}: {hole}" for hole in holes))
+            return np.full(len(self.periods), self[series][row])
         if name[0] == "@":
             return calendar_series(name, self.periods, self.periods[0])
         spec, stored = self.model.spec, self._stored.get(name_key(name))

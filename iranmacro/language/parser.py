@@ -19,7 +19,9 @@ SYNONYMS = {"@log": "log", "@exp": "exp", "@abs": "abs", "@sqrt": "sqr", "sqrt":
 SYNONYMS |= {"@d": "d", "@dlog": "dlog"}
 # Calendar series, and whether each needs an argument.
 CALENDAR = {"@trend": False, "@year": False, "@quarter": False, "@month": False, "@seas": True}
+CALENDAR |= {"@date": False, "@dateval": True}
 CALENDAR |= dict.fromkeys(("@isperiod", "@before", "@after", "@during"), True)
+ELEMENT = "@elem("
 _ESTIMATION_TERMS = {
     "ar": "Write AR errors at the end of the equation, as + [AR(1)=C(5)].",
     "ma": "MA errors are not supported.",
@@ -188,7 +190,7 @@ class EViewsParser(ExpressionParser):
             text = to_text(operand)
             raise self.source.error(
                 sign,
-                f"-{text}^... is (-{text})^... in EViews but -({text}^...) in algebra. "
+                f"some programs read -{text}^n as (-{text})^n and others as -({text}^n). "
                 "Add brackets to say which you mean.",
             )
         return operand
@@ -199,6 +201,8 @@ class EViewsParser(ExpressionParser):
     def named(self, token: Token) -> Expr:
         word = token.text.lower()
         word = SYNONYMS.get(word, word) if self.next.text == "(" else word
+        if word == "@elem":
+            return self._element(token)
         if word in CALENDAR:
             return self._calendar(token, word)
         if self.next.text != "(" and word[0] != "@":
@@ -244,16 +248,30 @@ class EViewsParser(ExpressionParser):
     def _calendar(self, token: Token, name: str) -> Expr:
         lagged = self.ahead(1).text in ("-", "+")
         if not lagged and self.accept("("):
-            argument = ""
-            while self.next.text != ")" and self.next.kind != "end":
-                argument += self.take().text.strip('"')
-            self.expect(")")
-            if not re.fullmatch(r"[\w:/ .]+", argument):
-                raise self.source.error(token, f'{name} needs a period, as in {name}("1997").')
+            argument = self._period(token)
             name += f"({argument})" if name == "@seas" else f'("{argument}")'
         elif CALENDAR[name]:
             raise self.source.error(token, f"{name} needs an argument in brackets.")
         return lag(Var(name), -self.shift())
+
+    def _element(self, token: Token) -> Expr:
+        """@elem(x, "1997") is one figure of the data, so it becomes a constant series of that name."""
+        self.expect("(")
+        series = self.take()
+        if series.kind != "name" or series.text[0] == "@" or not self.accept(","):
+            raise self.source.error(token, '@elem takes a series and a period, as in @elem(x, "1997").')
+        name = f'{ELEMENT}{self.series_name(series)}, "{self._period(token)}")'
+        return Var(name, self.shift())
+
+    def _period(self, token: Token) -> str:
+        """The text up to the closing bracket."""
+        text = ""
+        while self.next.text != ")" and self.next.kind != "end":
+            text += self.take().text.strip('"')
+        self.expect(")")
+        if not re.fullmatch(r"[\w:/ .]+", text):
+            raise self.source.error(token, f'{token.text} needs a period, such as "1997" or "1997Q2".')
+        return text
 
 
 def parse_expression(text: str, spelling: dict[str, str] | None = None, source: str = "expression") -> Expr:

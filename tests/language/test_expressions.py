@@ -98,6 +98,8 @@ SERIES = pd.Series([2.0, 3, 5, 4, 8, 9, 7, 12], pd.period_range("2000Q1", period
         ("x(+1)", SERIES.shift(-1)),
         ("@trend", range(8)),
         ("@trend(2000Q3)", range(-2, 6)),
+        ('@date >= @dateval("2001:02")', [0] * 5 + [1] * 3),
+        ('d(x/@elem(X, "2000Q3"))', SERIES.diff() / 5),
         ("@seas(2)", [0, 1, 0, 0] * 2),
         ('@during("2000Q2 2000Q3")', [0, 1, 1, 0, 0, 0, 0, 0]),
         ("2^3^2 + 6/3*2 - 1 - 1", [66] * 8),

@@ -83,7 +83,7 @@ def test_bundled_equations_are_the_printed_ones(shared):
         (":eq01", "1:1", "linked object :eq01"),
         ("smpl 1960 2001", "1:1", "command 'smpl'"),
         ("@identty y = x", "1:1", "Did you mean @identity?"),
-        ("y = @elem(x, 1990)", "1:5", "@elem is not supported"),
+        ("y = @mean(x)", "1:5", "@mean is not supported"),
         ("y = C(1) + [MA(1)=C(2)]", "1:13", "MA is not supported"),
         ("y = C(1) + ar(1)", "1:12", "[AR(1)=C(5)]"),
         ("y = pdl(x, 4, 2)", "1:5", "PDL"),
