@@ -10,6 +10,7 @@ import pandas as pd
 
 from iranmacro import limits
 from iranmacro.data.periods import PER_YEAR, format_periods, format_span, frequency, parse_period
+from iranmacro.data.readers.labels import read_label
 from iranmacro.errors import InputError
 from iranmacro.script import name_key
 
@@ -93,8 +94,14 @@ def _regular(frame: pd.DataFrame, source: str) -> pd.DataFrame:
     index = frame.index
     if isinstance(index, pd.DatetimeIndex):
         raise InputError(f"{source}: index the frame by periods, for instance with frame.to_period('Q').")
+    if isinstance(index, pd.RangeIndex) and index.start == 0:
+        raise InputError(f"{source}: index the frame by periods, for instance with frame.set_index('year').")
     if not isinstance(index, pd.PeriodIndex):
         periods = [parse_period(label) for label in index]
+        if any(frequency(period) == "M" for period in periods):
+            # Among months, 2000-01 is not a fiscal year, nor 2000:1 a quarter.
+            vague = [(label := read_label(str(text))) and label.kind == "part" for text in index]
+            periods = [parse_period(text, "M" if v else None) for text, v in zip(index, vague, strict=True)]
         if len({frequency(period) for period in periods}) > 1:
             raise InputError(f"{source}: the periods mix frequencies.")
         index = pd.PeriodIndex(periods)

@@ -41,6 +41,16 @@ def xls(**sheets):
     return buffer.getvalue()
 
 
+def far_corners():
+    book, buffer = xlwt.Workbook(), io.BytesIO()
+    for title in "abc":
+        sheet = book.add_sheet(title)
+        sheet.write(0, 0, 1)
+        sheet.write(65_535, 255, 1)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
 def ods(rows):
     buffer = io.BytesIO()
     pd.DataFrame(rows).to_excel(buffer, engine="odf", header=False, index=False)
@@ -158,6 +168,7 @@ def test_a_message_names_the_sheet_and_the_cell(desk):
             ),
             "limit of 10,",
         ),
+        (far_corners, "limit of 10,"),
         (lambda: "a" + "," * 9_999 + "\n" * 2_000, "limit of 10,"),
     ],
 )

@@ -99,6 +99,10 @@ def test_figures_that_look_like_years_stay_figures(desk):
     assert desk.read(",oil\n1376,2001\n1377,2002\n1378,2003\n") == {
         "oil": {"1997": 2001, "1998": 2002, "1999": 2003}
     }
+    assert desk.read("Title\nname,1997,1998\na,2001,5\nb,2002,6\nc,2003,7\n")["c"] == {
+        "1997": 2003,
+        "1998": 7,
+    }
     assert "no column or row of periods" in desk.refusal(desk.save("a,b\n2501,1.5\n2627,2\n2463,3\n2718,4\n"))
 
 

@@ -112,8 +112,8 @@ def test_a_copy_of_a_bundled_databank_keeps_its_marks(desk, monkeypatch):
     monkeypatch.setattr(bundled, "DATA", desk.folder / "bundle")
     desk.save(VALUES, "bundle/model/databank.csv")
     desk.save(MARKS, "bundle/model/provenance.csv")
-    assert marks(desk.save(VALUES))["a"] == KINDS["a"]
-    assert "3 figures are copies" in desk.notices
+    assert marks(desk.save(VALUES)) == KINDS
+    assert "4 figures are copies" in desk.notices
     assert load_data(desk.save(VALUES.replace(".", ".9"))).marks is None
 
 

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from iranmacro.data.load import load_data
 from iranmacro.data.periods import parse_period
 from iranmacro.errors import InputError
 
@@ -150,3 +151,10 @@ def test_the_ends_of_a_range_in_either_calendar(text, freq, first, last):
 def test_what_is_no_quarter_is_refused(text):
     with pytest.raises(InputError, match=text):
         parse_period(text, "Q")
+
+
+def test_a_frame_indexed_by_month_text():
+    frame = pd.DataFrame({"x": [1, 2, 3]}, ["1999-12", "2000-01", "2000-02"])
+    assert load_data(frame).span == "1999M12-2000M02"
+    with pytest.raises(InputError, match="set_index"):
+        load_data(frame.reset_index(drop=True))

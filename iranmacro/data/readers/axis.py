@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import islice, pairwise
 
 from iranmacro.data.readers import words
-from iranmacro.data.readers.grid import Cell, Grid, as_text, position
+from iranmacro.data.readers.grid import Cell, Grid, position
 from iranmacro.data.readers.labels import Label, read_label
-from iranmacro.data.readers.numbers import is_number
+from iranmacro.data.readers.numbers import is_number, is_text
+from iranmacro.data.readers.seasons import parts_beside, with_years
 from iranmacro.errors import InputError
-from iranmacro.script import name_key, plain
 
 # How far from the edges of a sheet the periods are looked for, and how many cells of each line are tried.
 _REACH, _SAMPLE = 60, 150
@@ -91,6 +91,8 @@ def _score(view: Grid, column: int) -> float:
         return 0
     if heading is not None:
         return 3 * len(set(found))
+    if len(plain_ones) == len(found) and not view.flipped and not _has_names_above(view, column):
+        return 0.25
     years = sorted({label.year for label in plain_ones})
     steps = Counter(b - a for a, b in pairwise(years))
     regular = max([steps[1], *(steps[step] for step in (5, 10))])
@@ -104,6 +106,16 @@ def _score(view: Grid, column: int) -> float:
         label.kind == "Y" and (1300 <= label.year < 1450 or 1900 <= label.year <= 2100) for label in found
     )
     return 0.5 if likely and not numbers and sorted(order) in (order, order[::-1]) else 0
+
+
+def _has_names_above(view: Grid, column: int) -> bool:
+    cells = view.columns[column]
+    rows = (row for row, cell in enumerate(cells) if is_number(cell))
+    first = next((row for row in rows if view.rows[row].count("") < len(view.columns) - 1), 0)
+    above = view.rows[max(0, first - 5) : first]
+    near = range(len(view.columns))[max(0, column - 9) : column + 10]
+    figures = [c for c in near if c != column and not is_text(view.rows[first][c])]
+    return any(is_text(row[c]) for row in above for c in figures)
 
 
 def _axis(view: Grid, column: int) -> Axis | None:
@@ -131,11 +143,11 @@ def _axis(view: Grid, column: int) -> Axis | None:
         top = dated[0] if view.flipped or heading is None else start
         near = [c for c in (column + 1, column - 1, column + 2, column - 2) if 0 <= c < len(view.columns)]
         for other in sorted(near, key=lambda c: words.role(view.rows[top - 1][c]) != "month"):
-            if parts := _parts_beside(view, other, labels, top):
-                return Axis(view, column, _joined(view, column, other, labels, parts), heading, other)
+            if parts := parts_beside(view, other, labels, top):
+                return Axis(view, column, with_years(view, column, other, labels, parts), heading, other)
     if len(dated) < len(labels):
         parts = {row: label for row, label in labels.items() if not label.year}
-        labels = _joined(view, column, column, {row: labels[row] for row in dated}, parts)
+        labels = with_years(view, column, column, {row: labels[row] for row in dated}, parts)
     return Axis(view, column, labels, heading)
 
 
@@ -144,86 +156,3 @@ def _is_title(view: Grid, row: int, labels: dict[int, Label]) -> bool:
     below = next(r for r in range(row + 1, len(view.rows)) if any(view.rows[r]))
     alone = sum(cell != "" for cell in view.rows[row]) == 1
     return alone and not view.flipped and below not in labels and not any(map(is_number, view.rows[below]))
-
-
-def _parts_beside(view: Grid, column: int, years: dict[int, Label], start: int) -> dict[int, Label]:
-    """The seasons or months in this column from row `start` on, if that is what it holds."""
-    cells, last = view.columns[column], max(years)
-    heading = next((as_text(cell) for cell in reversed(cells[:start]) if cell != ""), "")
-    kind = {"quarter": "Q", "month": "M"}.get(words.role(heading), "")
-    guess = {"Q": "Q", "M": "M", "PERIOD": "part", "": "part"}.get(name_key(heading), "")
-    parts, others = {}, 0
-    for row, cell in enumerate(cells[start:], start):
-        label = read_label(cell)
-        if label and not label.year and label.kind != "digits":
-            parts[row] = label
-        elif (kind or guess) and (number := re.fullmatch(r"0?([1-9]|1[0-2])(?:\.0)?", plain(as_text(cell)))):
-            parts[row] = Label(kind or guess, 0, int(number[1]), written=f":{number[1]}")
-        elif cell != "" and row <= last and (others := others + 1) > len(parts) + _SAMPLE:
-            return {}
-    distinct = set(parts.values())
-    if len(parts) <= (0 if kind else 2 * others) or len(distinct) < 2:
-        return {}
-    if all(label.calendar for label in distinct) or (kind and not any(label.written for label in distinct)):
-        return parts
-    # Otherwise 1, 2, 3 may be figures, and M1 and M2 the names of series: years must repeat or be left blank.
-    crowded = len(set(years.values())) < len(years) or not parts.keys() <= years.keys()
-    named = words.role(heading) in ("name", "code", "label") and not view.flipped
-    counter = len(distinct) == len(parts) and all(label.kind == "part" for label in distinct)
-    sure = kind or guess or len(distinct) >= (12 if named else 2 if view.flipped else 4)
-    return parts if crowded and sure and not counter else {}
-
-
-def _joined(
-    view: Grid, column: int, part_column: int, years: dict[int, Label], parts: dict[int, Label]
-) -> dict[int, Label]:
-    """Each season or month with its year, which a table often gives only once."""
-    labels, year, inherited = {}, 0, False
-    for row in sorted(years | parts):
-        if row in years:
-            year = years[row].year
-        elif not year or (part_column != column and view.rows[row][column] != ""):
-            if words.is_summary(view.rows[row][column]):
-                continue
-            raise InputError(
-                f"{view.at(row, part_column)}: {view.quote(row, part_column)} has no year. "
-                "Write the year beside it."
-            )
-        inherited |= row not in years
-        if row in parts:
-            labels[row] = parts[row]._replace(year=year)
-        elif (
-            part_column == column
-            or view.rows[row][part_column] == ""
-            or _is_whole_year(view.rows[row][part_column])
-        ):
-            labels[row] = years[row]
-        else:
-            raise InputError(
-                f"{view.at(row, part_column)}: {view.quote(row, part_column)} is no season or month. Correct it, "
-                f"or leave out {view.row_name(row)} with {view.with_hint(skip=view.row_id(row))}."
-            )
-    if inherited:
-        _check_order(view, part_column, labels, years)
-    return labels
-
-
-def _is_whole_year(cell: Cell) -> bool:
-    return words.is_summary(cell) or name_key(as_text(cell)) in words.keys("year annual سال سالانه کل کلسال")
-
-
-def _check_order(view: Grid, column: int, labels: dict[int, Label], years: dict[int, Label]) -> None:
-    """A year written beside the middle or the last of its seasons would date the others wrongly."""
-    parts = [(row, label) for row, label in labels.items() if label.kind != "Y"]
-    moves = [
-        (row, label.part > before.part)
-        for (_, before), (row, label) in pairwise(parts)
-        if row not in years and label.year == before.year and label.part != before.part
-    ]
-    forward = 2 * sum(up for _, up in moves) >= len(moves)
-    for row, up in moves:
-        if up != forward:
-            raise InputError(
-                f"{view.at(row, column)}: {view.quote(row, column)} is out of order within {labels[row].year}, "
-                "so its year is in doubt. Write the year beside every season or month."
-            )

@@ -33,8 +33,9 @@ def find_marks(source: Source, values: pd.DataFrame) -> pd.DataFrame | None:
         return _from_file(source, own, values)
     if path.stem.lower() == Path(VALUES).stem and common.is_file():
         return _from_file(source, common, values)
+    keys = set(map(name_key, values.columns.tolist()))
     orphan = common.is_file() and not path.with_name(VALUES).exists()
-    if orphan and 2 * len(_shared_names(common, values)) > values.shape[1]:
+    if orphan and 2 * len(_shared_names(common, keys)) > values.shape[1]:
         notify(
             f"{path} takes its marks from {common}, which has no {VALUES} beside it. If they do not belong "
             f"together, give {source.spelt_with(provenance='none')}."
@@ -43,14 +44,14 @@ def find_marks(source: Source, values: pd.DataFrame) -> pd.DataFrame | None:
     if path.resolve().is_relative_to(bundled.DATA):
         return None
     for marks in (common, *sorted(bundled.DATA.glob(f"*/{MARKS}"))):
-        if marks.is_file() and marks.with_name(VALUES).is_file() and _shared_names(marks, values):
+        if marks.is_file() and marks.with_name(VALUES).is_file() and _shared_names(marks, keys):
             copied = _from_original(source, marks, values)
             if copied is not None:
                 return copied
     return None
 
 
-def _shared_names(marks: Path, values: pd.DataFrame) -> set[str]:
+def _shared_names(marks: Path, keys: set[str]) -> set[str]:
     """By the first line alone, so that unrelated data cost next to nothing."""
     try:
         with marks.open("rb") as file:
@@ -58,7 +59,7 @@ def _shared_names(marks: Path, values: pd.DataFrame) -> set[str]:
     except OSError:
         return set()
     headings = line.replace(";", ",").replace('"', "").split(",")[1:]
-    return set(map(name_key, headings)) & set(map(name_key, values.columns.tolist()))
+    return set(map(name_key, headings)) & keys
 
 
 def _read_marks(path: Path) -> pd.DataFrame:
@@ -124,10 +125,11 @@ def _from_original(source: Source, path: Path, values: pd.DataFrame) -> pd.DataF
                 return None
             mine = values.to_numpy()
             same = np.isclose(mine, _aligned(original, values, np.nan), rtol=_COPIED, atol=0)
-            # Round figures, such as a dummy's, agree by chance.
-            same &= (same & (mine != mine.round(2))).sum(axis=0) >= _FEWEST_COPIED
-            if not same.any():
+            # Round figures may agree by chance, so they count only beside a sure copy, and as a whole series.
+            sure = (same & (mine != mine.round(2))).sum(axis=0) >= _FEWEST_COPIED
+            if not sure.any():
                 return None
+            same &= sure | (same | np.isnan(mine)).all(axis=0)
             marks = np.where(same, _aligned(_read_marks(path), values, ""), "")
     except InputError:
         return None

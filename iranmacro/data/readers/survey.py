@@ -5,12 +5,13 @@ gives error values, and formulas that were never calculated, as blanks.
 """
 
 import re
+import struct
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from iranmacro.data.readers.grid import UNPACKED_BYTES, check_size, position
+from iranmacro.data.readers.grid import CELLS, UNPACKED_BYTES, check_size, position
 from iranmacro.data.readers.numbers import UNCALCULATED
 from iranmacro.errors import InputError
 
@@ -35,6 +36,14 @@ def xlsx_parts(members: Mapping[str, bytes]) -> dict[str, bytes]:
 def string_sizes(members: Mapping[str, bytes]) -> list[int]:
     xml = next((xml for path, xml in members.items() if path.lower().endswith("sharedstrings.xml")), b"")
     return [len(item) for item in re.split(rb"<(?:\w+:)?si\b", xml)[1:]]
+
+
+def check_xls(name: str, content: bytes) -> None:
+    """By the extent that each sheet declares, which also counts cells that are only formatted."""
+    records = re.finditer(rb"\x00\x02\x0e\x00(.{12})\x00\x00", content, re.DOTALL)
+    extents = [struct.unpack("<4xI2xH", record[1]) for record in records]
+    if sum(height * width for height, width in extents if height <= 65_536 and width <= 256) > 4 * CELLS:
+        raise InputError(f"{name}: its sheets are past the limit of {CELLS:,} cells. Save it as xlsx.")
 
 
 class _Survey:

@@ -47,6 +47,8 @@ def workbook_sheets(
             survey.OdsSurvey(name).run(members["content.xml"])
         elif members:
             parts = survey.xlsx_parts(members)
+        else:
+            survey.check_xls(name, content)
         book = CalamineWorkbook.from_filelike(_repacked(members) if members else io.BytesIO(content))
 
     def load(sheet: str) -> Rows:
