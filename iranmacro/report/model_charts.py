@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from matplotlib.figure import Figure
 
+from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.language.model import Model
 from iranmacro.language.printer import to_text
 from iranmacro.report.drawing import Band, Line, Panel, sheet
@@ -32,6 +33,7 @@ def fit_charts(estimates: Estimates, calendar: str = "gregorian", *, lang: str =
     """fit_NAME for each equation: its left side and fitted values, and its residuals."""
     words, model = load_words(lang), estimates.model
     errors = estimates.fit.set_index("equation")["se_regression"]
+    series = set(measured(model))
     for name, actual in estimates.actual.items():
         equation, number = model.by_variable[name], model.label(name).number
         left = to_text(equation.lhs)
@@ -40,7 +42,7 @@ def fit_charts(estimates: Estimates, calendar: str = "gregorian", *, lang: str =
             Line(words("chart.actual"), actual, "data"),
             Line(words("chart.fitted"), estimates.fitted[name], "second"),
         ]
-        edge = pd.Series(errors[name], actual.index)
+        edge = pd.Series(errors[name], actual.dropna().index)
         contents = [
             Panel(words("chart.left_side"), words.join(left, unit), lines),
             Panel(
@@ -54,7 +56,7 @@ def fit_charts(estimates: Estimates, calendar: str = "gregorian", *, lang: str =
         title = words.join(
             words.label(model, name) or name, "" if number is None else words("chart.equation", number=number)
         )
-        note = words.basis(estimates.databank, {x.name for x in equation.variables}, actual.dropna().index)
+        note = words.basis(estimates.databank, series & {x.name for x in equation.variables}, edge.index)
         yield f"fit_{_stem(name)}", sheet(contents, title, note, calendar, words)
 
 
@@ -230,8 +232,8 @@ def _bands(table: pd.DataFrame, words: Words, line: int = 0) -> list[Band]:
 
 
 def _note(basis: Basis, periods: pd.Index, words: Words, name_closure: bool = True) -> str:
-    closure = words("chart.closure", name=basis.closure) + " " if basis.closure and name_closure else ""
-    return closure + words.basis(basis.databank, basis.model.spelling.values(), periods)
+    closure = f"{words.closure(basis.closure)}. " if basis.closure and name_closure else ""
+    return closure + words.basis(basis.databank, measured(basis.model), periods)
 
 
 def _sheets(stem: str, contents: list[Panel], title: str, note: str, calendar: str, words: Words) -> Charts:

@@ -74,14 +74,15 @@ class Words:
         return self(f"basis.{kind}", share=self.percent(share))
 
     def closure(self, name: str) -> str:
-        return str(self.phrases["closure"].get(name, name))
+        return str(self.phrases["closure"].get(name) or self("chart.closure", name=name))
 
     def shock_name(self, model: Model, english: str) -> str:
         listed = {shock.get("name"): shock.get("name_fa", "") for shock in model.spec.raw.get("shocks", [])}
         return self.pick(english, listed.get(english, ""))
 
     def join(self, *parts: str) -> str:
-        return ("، " if self.rtl else ", ").join(part for part in parts if part)
+        # The right-to-left mark keeps a number from attaching itself to a Latin name before it.
+        return ("،\u200f " if self.rtl else ", ").join(part for part in parts if part)
 
 
 @cache

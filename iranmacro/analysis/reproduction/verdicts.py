@@ -22,7 +22,7 @@ REASONS = {
     "far": "too few figures lie within the tolerance",
     "sign": "a sizeable printed response has the opposite sign here",
     "unsolved": "a figure could not be computed, or a window did not solve",
-    "reconstructed": "the data are reconstructed from the printed estimates, so a match would prove nothing",
+    "reconstructed": "on reconstructed data a match would prove nothing",
 }
 
 

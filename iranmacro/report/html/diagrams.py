@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.analysis.reproduction.sectors import sector_flows
 from iranmacro.data.databank import KINDS, Databank
 from iranmacro.data.periods import format_period
@@ -17,7 +18,7 @@ from iranmacro.report.words import Words
 from iranmacro.script import name_key
 
 MISSING = "missing"
-_RING, _NODE = 260, 66  # radii, in the drawing's units
+_RING, _NODE = 270, 62  # radii, in the drawing's units
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,8 @@ def provenance_map(model: Model, databank: Databank, words: Words, calendar: str
     years = [format_period(period, calendar) for period in marks.index]
     sectors, counts = sector_names(model, words), Counter[str]()
     groups: dict[str, list[tuple[str, list[Stretch]]]] = {name: [] for name in sectors.values()}
-    for name in [*model.endogenous, *model.exogenous]:
-        if (
-            name_key(name) in columns
-            and name not in model.spec.dummies
-            and name not in model.spec.definitions
-        ):
+    for name in measured(model):
+        if name_key(name) in columns:
             kinds = marks[columns[name_key(name)]].tolist()
             counts.update(kinds)
             sector = sectors.get(model.label(name).sector) or words("provenance.other")
@@ -100,7 +97,7 @@ def sector_diagram(model: Model, words: Words) -> dict[str, Any]:
 
 def _arrow(source: complex, target: complex, width: float) -> dict[str, Any]:
     """A curve that bows to its right, so that the two directions of a pair lie apart."""
-    bend = (source + target) / 2 + 34j * _unit(target - source)
+    bend = (source + target) / 2 + 20j * _unit(target - source)
     start = source + _NODE * _unit(bend - source)
     back = _unit(bend - target)
     tip = target + (_NODE + 2) * back

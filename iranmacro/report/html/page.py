@@ -7,6 +7,8 @@ import pandas as pd
 from markupsafe import Markup
 
 from iranmacro import __version__
+from iranmacro.analysis.reproduction.closures import closure_summary
+from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.analysis.reproduction.reproduce import Reproduction
 from iranmacro.analysis.reproduction.tables import MEAN
 from iranmacro.analysis.reproduction.verdicts import VERDICTS
@@ -52,7 +54,7 @@ def html_report(result: Reproduction, *, lang: str = "en", calendar: str | None 
         words=words,
         version=__version__,
         title=words.pick(model.spec.title or model.name, model.spec.raw.get("title_fa", "")),
-        note=words.basis(result.databank, model.spelling.values()),
+        note=words.basis(result.databank, measured(model)),
         terms=shock_terms(result, words),
         verdicts=VERDICTS,
         year=partial(words.period, calendar=calendar),
@@ -60,6 +62,7 @@ def html_report(result: Reproduction, *, lang: str = "en", calendar: str | None 
         grid_of=partial(grid, model=model, words=words, calendar=calendar),
         cell_of=partial(cell, words=words),
         faults=result.arithmetic[~result.arithmetic["within"]].to_dict("records"),
+        by_variable=closure_summary(result.closures).to_dict("records"),
         fits=fits,
         evaluations=evaluations,
         shocks=shocks,
