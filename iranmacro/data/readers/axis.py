@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 
 from iranmacro.data.readers import words
@@ -36,9 +36,13 @@ def find_axis(grid: Grid) -> Axis | None:
         return _axis(view, position(stated))
     if len(grid.rows) > 1 and grid.rows[0] and words.role(grid.rows[0][0]) == "period":
         # The usual file, and all that we write, needs no search.
-        labels = [read_label(cell) for cell in grid.columns[0][1:]]
+        labels = [read_label(row[0]) for row in grid.rows[1:]]
         if all(label and label.year for label in labels) and len(set(labels)) == len(labels):
-            return _axis(grid, 0)
+            if len({label.kind for label in labels if label}) > 1:
+                return _axis(grid, 0)
+            # Seasons could only be in the next two columns, and turning a wide table over takes time.
+            axis = _axis(replace(grid, rows=[row[:3] for row in grid.rows]), 0)
+            return axis and replace(axis, grid=grid)
     scored = [
         (score, view, column)
         for view in (grid, grid.flip())

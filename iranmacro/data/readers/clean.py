@@ -1,7 +1,7 @@
 """The short way through a comma-separated table that leaves nothing to decide, however wide it is."""
 
 import re
-from itertools import chain
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,11 +29,13 @@ def read_clean(axis: Axis) -> pd.DataFrame | None:
         return None
     if len({name.upper() for name in names}) < len(names) or any(map(words.role, names)):
         return None
-    cells: list[str] = list(chain.from_iterable(row[1:] for row in grid.rows[1:]))  # type: ignore[arg-type]
+    cells: list[Any] = []
+    for row in grid.rows[1:]:
+        cells += row[1:]
     if not is_plain(f"|{'|'.join(cells)}|"):
         return None
     try:
-        values = np.fromiter(map(float, [cell or "nan" for cell in cells]), float, len(cells))
+        values = np.array(cells if all(cells) else [cell or "nan" for cell in cells], dtype=float)
     except ValueError:
         return None
     if np.isinf(values).any() or np.isnan(values).all() or len(axis.labels) > limits.PERIODS:
