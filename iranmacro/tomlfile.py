@@ -27,18 +27,25 @@ def read_toml(path: Path, newest_format: int = 1) -> dict[str, Any]:
         except tomllib.TOMLDecodeError:
             content = tomllib.loads(text.translate(DIGITS).replace("“", '"').replace("”", '"'))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f'{path}: not valid TOML: {error}. Text and periods such as "1376Q2" need quotes.'
-        ) from None
+        raise InputError(f"{path}: not valid TOML: {error}.{_advice(text, str(error))}") from None
     except RecursionError:
         raise InputError(f"{path}: lists or tables are nested too deeply.") from None
     version = content.pop("format", 1)
+    if type(version) is not int:
+        raise InputError(f"{path}: write the format as a whole number without quotes: format = 1.")
     if version not in range(1, newest_format + 1):
         raise InputError(
             f"{path}: format {version} is not known to this release, which reads up to format "
             f"{newest_format}. Upgrade iranmacro."
         )
     return content
+
+
+def _advice(text: str, error: str) -> str:
+    number = re.search(r"line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1] if number else text.rstrip().rpartition("\n")[2]
+    advice = " Write paths with /." if "\\" in line else ' Text and periods such as "1376Q2" need quotes.'
+    return f"{advice}\n    {line[:72]}"
 
 
 def check_table(table: Any, keys: Mapping[str, Kinds], where: str, required: Iterable[str] = ()) -> None:

@@ -49,7 +49,7 @@ class Basis:
     def note(self, periods: pd.Index | None = None) -> str:
         """How far results for these periods rest on reconstructed data."""
         inside = periods is not None and periods.isin(self.databank.values.index).all()
-        return self.databank.basis(self.model.spelling.values(), periods if inside else None)
+        return self.databank.basis(self.model.measured, periods if inside else None)
 
 
 def load_basis(

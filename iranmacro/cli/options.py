@@ -15,7 +15,11 @@ DEFAULT_MODEL = "bidabad"
 Model = Annotated[str, typer.Argument(metavar="[MODEL]", help="A bundled model's name, or a model file.")]
 Data = Annotated[
     list[str] | None,
-    typer.Option("--data", metavar="FILE", help="A data file, or FILE#SHEET. Repeat to merge several."),
+    typer.Option(
+        "--data",
+        metavar="FILE",
+        help="A data file, or FILE#SHEET. Repeat to merge several (docs/data-files.md).",
+    ),
 ]
 From = Annotated[
     str | None, typer.Option("--from", metavar="PERIOD", help="First period, in either calendar.")

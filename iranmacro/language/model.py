@@ -111,6 +111,12 @@ class Model:
         added = [equation.add_series for equation in self.equations if equation.add_series]
         return {name_key(name): name for name in [*self.endogenous, *self.exogenous, *added]}
 
+    @property
+    def measured(self) -> list[str]:
+        """The series that someone has to measure: all but the declared dummies and definitions."""
+        made = {*self.spec.dummies, *self.spec.definitions}
+        return [name for name in [*self.endogenous, *self.exogenous] if name not in made]
+
     def variable(self, name: str) -> str:
         """The model's spelling of a name that the user typed."""
         if found := self.spelling.get(name_key(name)):

@@ -9,7 +9,7 @@ from iranmacro.errors import InputError, did_you_mean
 from iranmacro.language.expand import expanded_size
 from iranmacro.language.expr import Call, Coef, Expr, Num, Var, lag, neg
 from iranmacro.language.printer import PRECEDENCE, to_text
-from iranmacro.language.tokens import Source, Token, statements
+from iranmacro.language.tokens import DECIMAL_SLASH, Source, Token, statements
 from iranmacro.script import name_key
 
 # Least and most arguments.
@@ -30,6 +30,7 @@ _ESTIMATION_TERMS = {
     "pdl": "Polynomial distributed lags (PDL) are not supported. Write the lags out.",
 }
 _FOREIGN = {
+    DECIMAL_SLASH: "Write a decimal as 2.5, and a division with spaces, as 2 / 5.",
     "**": "Write powers with ^.",
     "!": "Program variables (!name) are not supported. Write the number.",
     "%": "Program strings (%name) are not supported. Write the name.",

@@ -19,6 +19,7 @@ _TOKEN = re.compile(
 )
 # One character for one, so that columns stay true.
 _LOOKALIKES = {**DIGITS, **MINUS_SIGNS, **dict.fromkeys(map(ord, INVISIBLE), " "), 0x66B: ".", 0xD7: "*"}
+DECIMAL_SLASH = "/ between Persian digits"
 _UNFINISHED = frozenset("+-*/^=,")
 
 
@@ -53,6 +54,8 @@ def statements(source: Source) -> Iterator[list[Token]]:
     depth, continued = 0, False
     for number, line in enumerate(source.lines, 1):
         found = _line_tokens(line if line.isascii() else line.translate(_LOOKALIKES), number)
+        if not line.isascii():
+            found = _mark_decimal_slashes(found, line)
         if not found:
             continue
         stands_alone = _has_outer_equals(found)
@@ -75,6 +78,15 @@ def _line_tokens(line: str, number: int) -> list[Token]:
         if kind != "comment":
             found.append(Token(kind, match[kind], number, match.start(kind) + 1))
     return found
+
+
+def _mark_decimal_slashes(tokens: list[Token], line: str) -> list[Token]:
+    """In Persian ۲/۵ is 2.5, so such a slash must not pass for a division."""
+    slashes = {match.start() + 1 for match in re.finditer("(?<=[۰-۹٠-٩])/(?=[۰-۹٠-٩])", line)}
+    return [
+        token._replace(kind="other", text=DECIMAL_SLASH) if token.column in slashes else token
+        for token in tokens
+    ]
 
 
 def _has_outer_equals(tokens: Sequence[Token]) -> bool:

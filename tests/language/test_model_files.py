@@ -78,6 +78,7 @@ def test_bundled_equations_are_the_printed_ones(shared):
         ("y = x +\nz = 2", "1:8", "the line ends"),
         ("y = x**2", "1:6", "Write powers with ^"),
         ("y = 0,5*x", "1:6", "Decimals take a point"),
+        ("y = ۰/۵*x", "1:6", "Write a decimal as 2.5"),
         ("y = -x^2", "1:5", "Add brackets"),
         ("y = 1\nY = 2", "2:1", "defined twice, here and on line 1"),
         (":eq01", "1:1", "linked object :eq01"),
@@ -122,6 +123,8 @@ def test_too_many_equations_are_refused(monkeypatch):
     ("toml", "words"),
     [
         ("format = 2", "Upgrade iranmacro"),
+        ('format = "1"', "without quotes"),
+        ('data = "C:\\Users\\a.csv"', "Write paths with /"),
         ('titel = "x"', "Did you mean title?"),
         ('headline = ["yy"]', "no variable yy. Did you mean y?"),
         ('default_closure = "none"', "has no [closures.none]"),
