@@ -21,7 +21,7 @@ from iranmacro.errors import InputError, IranmacroError, Problems, one_of
 from iranmacro.estimation.estimate import METHODS
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
-from iranmacro.notices import logger
+from iranmacro.notices import logger, notify
 from iranmacro.script import plain
 from iranmacro.solver.problem import TOLERANCE
 
@@ -91,7 +91,7 @@ def backtest(
     undated, periods, first = without_dated_settings(model), workfile.periods, workfile.sample().start
     options = {"rules": rules, "add_factors": add_factors, "solver": solver, "tolerance": tolerance}
     actual = {name: _finite(workfile.evaluate(expr)) for name, expr in scored.items()}
-    records, outcomes, estimates, failures = [], [], {}, []
+    records, outcomes, estimates, failures, heard = [], [], {}, [], []
     for row in rows:
         origin, count = periods[row], min(steps[-1], len(periods) - 1 - row)
         known, made, reason = cut(databank, origin), None, ""
@@ -99,6 +99,7 @@ def backtest(
             try:
                 made = forecast_from(undated, known, count, method, closure, options)
                 estimates[origin] = made.coefficients
+                heard.append(notices)
             except IranmacroError as error:
                 failures.append(error)
                 reason = " ".join(error.problems)
@@ -122,6 +123,9 @@ def backtest(
                 for p in failures[-1].problems
             )
         )
+    for notice in heard[0]:
+        if all(notice in others for others in heard):
+            notify(notice)
 
     forecasts = pd.DataFrame(
         records, columns=["variable", "horizon", "origin", "period", "actual", "model", *RIVALS]

@@ -12,8 +12,10 @@ from iranmacro.data.databank import Databank
 from iranmacro.data.workfile import Workfile
 from iranmacro.estimation.estimate import estimate
 from iranmacro.estimation.regression import slopes_of
-from iranmacro.language.expr import ZERO, Coef, Expr, substitute
+from iranmacro.language.expr import ZERO, Call, Coef, Expr, substitute, variables, walk
 from iranmacro.language.model import Model
+
+_TESTS = ("<", "<=", ">", ">=", "=", "<>")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +66,32 @@ def forecast_from(
 
 
 def _idle_coefficients(workfile: Workfile) -> list[str]:
-    """Those whose terms have been zero so far, as a dummy is before its date."""
+    """Those of dummies that have not yet moved: terms that are zero so far, or repeat the other terms."""
     model, first = workfile.model, workfile.sample().start
     trial, active = dict.fromkeys(model.coefficients, 0.5), set()
     for equation in model.equations:
-        for name, slope in slopes_of(equation.right).items():
-            values = workfile.evaluate(slope, trial)[first:]
-            values = values[np.isfinite(values)]
-            # A threshold has no slope, and missing data are for estimation to report.
-            if slope == ZERO or values.any() or not len(values):
-                active.add(name)
+        slopes = slopes_of(equation.right)
+        dummies = [name for name, slope in slopes.items() if _has_dummy(workfile, slope)]
+        names = [*(name for name in slopes if name not in dummies), *dummies]
+        terms = np.empty((0, 0))
+        if dummies:
+            terms = np.column_stack([workfile.evaluate(slopes[name], trial)[first:] for name in names])
+            terms = terms[np.isfinite(terms).all(axis=1)]
+        if not len(terms):  # missing data are for estimation to report
+            active.update(names)
+            continue
+        terms = terms / np.abs(terms).max(axis=0).clip(1e-300)
+        ranks = [0, *(np.linalg.matrix_rank(terms[:, : i + 1], rtol=1e-10) for i in range(len(names)))]
+        active.update(n for i, n in enumerate(names) if n not in dummies or ranks[i + 1] > ranks[i])
     return [name for name in model.coefficients if name not in active]
+
+
+def _has_dummy(workfile: Workfile, term: Expr) -> bool:
+    """A dummy is a comparison, or a series that has been only 0 or 1."""
+    series = (workfile[x.name] for x in variables(term) if workfile.has(x.name))
+    return any(isinstance(node, Call) and node.op in _TESTS for node in walk(term)) or any(
+        np.isin(values[np.isfinite(values)], (0, 1)).all() for values in series
+    )
 
 
 def _with_zeros(model: Model, names: list[str]) -> Model:

@@ -31,9 +31,16 @@ def measures(workfile: Workfile, texts: Sequence[str] | None) -> dict[str, Expr]
             if not model.by_variable.keys() & names:
                 raise InputError(f"{text} holds no endogenous variable, so the model does not forecast it.")
             problems.add(*workfile.absent(names))
-            found[to_text(written)] = expr
+            found[_name(written)] = expr
     problems.raise_any()
     return found
+
+
+def _name(written: Expr) -> str:
+    """'y growth' for @pc(y): a spreadsheet would take a cell that starts with @ for a formula."""
+    if isinstance(written, Call) and written.op == "@pc":
+        return f"{to_text(written.args[0])} growth"
+    return to_text(written)
 
 
 def _headline(model: Model) -> list[str]:

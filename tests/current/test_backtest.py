@@ -104,6 +104,15 @@ def test_a_dummys_later_dates_are_not_known(write, data):
     assert paths.loc["2001"].tolist() == pytest.approx([data.at[year(2001), "y"]] * 5)
 
 
+@pytest.mark.parametrize("term", ["early", "early*x", "(@year >= 2005)", '@after("2005")'])
+def test_a_dummy_that_has_not_yet_moved_is_left_out(write, data, term):
+    plain = backtest(write("y = C(1) + C(2)*x"), data, start=2000, end=2000)
+    model = write(f"y = C(1) + C(3)*{term} + C(2)*x", "[dummies]\nearly = { to = 2002 }")
+    result = backtest(model, data, start=2000, end=2000)
+    assert result.origins["set_to_zero"].tolist() == ["C(3)"]
+    assert result.forecasts["model"].tolist() == pytest.approx(plain.forecasts["model"])
+
+
 def test_a_dummy_for_one_period_is_off_after_it(write, data):
     model = write("y = C(1) + C(2)*strike", "[dummies]\nstrike = { from = 2001, to = 2001 }")
     found = backtest(model, data, start=2001, end=2001).forecasts
@@ -133,7 +142,7 @@ def test_quarterly_data(write, data):
     data.index = pd.period_range("2000Q1", periods=30, freq="Q")
     found = backtest(write("dlog(y) = C(1)"), data, horizons=[4], start="2005Q1", end="2005Q1").forecasts
     (row,) = found.itertuples()
-    assert (row.variable, str(row.period)) == ("@pc(y)", "2006Q1")
+    assert (row.variable, str(row.period)) == ("y growth", "2006Q1")
     assert row.model == pytest.approx(100 * ((data["y"].iloc[20] / data["y"].iloc[0]) ** (1 / 20) - 1))
 
 

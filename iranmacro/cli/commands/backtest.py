@@ -104,7 +104,7 @@ def _show_scores(run: Run, result: Backtest) -> None:
     by_horizon = (
         statistics.pivot(index="variable", columns="horizon").loc[names].rename_axis(columns=[None] * 2)
     )
-    legend = "@pc is the percent change on the period before." * any("@pc(" in name for name in names)
+    legend = "Growth is the percent change on the period before." * any(" growth" in name for name in names)
     run.show(by_horizon["rmse_model"], "The model's RMSE, by horizon", legend)
     for rival, words in _RIVALS.items():
         ratios = statistics[f"ratio_{rival}"].dropna()
@@ -134,9 +134,7 @@ def _show_origins(run: Run, result: Backtest) -> None:
     if blank := int(solved.dropna(subset="actual").isna().any(axis=1).sum()):
         lines.append(f"{blank} case(s) are not scored because the model or a rival has no value for them.")
     if idle := (origins["set_to_zero"] != "").sum():
-        lines.append(
-            f"At {idle} origin(s) some terms had been zero so far; their coefficients are taken as zero."
-        )
+        lines.append(f"At {idle} origin(s) a dummy had not yet moved, so its coefficient is zero.")
     if noticed := (origins["notices"] != "").sum():
         lines.append(f"{noticed} origin(s) raised notices.")
     if lines:
