@@ -54,7 +54,7 @@ class IdentityCheck:
     @property
     def basis(self) -> str:
         names = {x.name for equation in self.model.identities for x in equation.variables}
-        return self.databank.basis(names, self.gaps.index)
+        return self.databank.basis(names.intersection(self.model.measured), self.gaps.index)
 
 
 def check_identities(

@@ -14,6 +14,7 @@ from iranmacro.estimation import algebra
 from iranmacro.estimation.sample import series_in
 from iranmacro.language.derivative import gradient
 from iranmacro.language.evaluate import evaluate
+from iranmacro.language.expand import CUMULATED
 from iranmacro.language.expr import ZERO, Expr, Var, sub, variables
 from iranmacro.script import name_key
 from iranmacro.solver.ordering import order_blocks
@@ -30,6 +31,9 @@ class Cells:
     def __init__(self, check: IdentityCheck) -> None:
         self.workfile = with_add_series(Workfile(check.model, check.databank))
         self.changed: dict[str, dict[int, str]] = {}
+        self._has_running_sums = any(
+            x.name.startswith(CUMULATED) for one in check.model.identities for x in one.variables
+        )
         self._marks = {
             name_key(name): column.to_numpy() for name, column in check.databank.provenance.items()
         }
@@ -53,6 +57,13 @@ class Cells:
     def put(self, name: str, values: Array, kinds: Mapping[int, str]) -> None:
         self.workfile = self.workfile.with_series({name: values})
         self.changed.setdefault(name, {}).update(kinds)
+
+    def change(self, name: str, row: int, value: float, kind: str) -> None:
+        # A series is copied once and then changed in place, unless running sums must be built again.
+        if name not in self.changed or self._has_running_sums:
+            self.put(name, self.workfile[name].copy(), {})
+        self.workfile[name][row] = value
+        self.changed[name][row] = kind
 
     def databank(self) -> Databank:
         old = self.workfile.databank
@@ -144,6 +155,4 @@ class _Group:
         moved = [i for i in range(len(point)) if abs(point[i] - start[i]) > EXACT * abs(start[i])]
         kind = cells.weakest(gaps, row, besides=[unknowns[i] for i in moved])
         for i in moved:
-            values = cells.workfile[unknowns[i].name].copy()
-            values[row] = point[i]
-            cells.put(unknowns[i].name, values, {row: kind})
+            cells.change(unknowns[i].name, row, point[i], kind)

@@ -12,10 +12,9 @@ from iranmacro.data.periods import PeriodLike
 from iranmacro.data.workfile import Workfile
 from iranmacro.errors import InputError, NoSolutionError, Problems, listing, one_of
 from iranmacro.estimation.instruments import (
-    instrument_basis,
     listed_instruments,
-    predetermined_variables,
     warn_of_crowding,
+    with_instruments,
 )
 from iranmacro.estimation.least_squares import Block, fit_group, sharing_groups
 from iranmacro.estimation.regression import Regression
@@ -23,7 +22,6 @@ from iranmacro.estimation.results import Estimates
 from iranmacro.estimation.sample import find_sample, series_in, when
 from iranmacro.estimation.system import check_size, fit_system
 from iranmacro.language.equation import Equation
-from iranmacro.language.expr import Num
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
 from iranmacro.notices import notify
@@ -81,7 +79,7 @@ def estimate(
         problems.raise_any()
         regressions = _on_common_sample(regressions, method)
     if instrumented:
-        regressions = _with_instruments(regressions, workfile, components)
+        regressions = with_instruments(regressions, components)
     blocks = _fit_groups(regressions, model, problems)
     warn_of_crowding(regressions)
     if jointly and regressions:
@@ -148,7 +146,7 @@ def _sampled(
         # An end that is given overrides the model's sample; one that then falls on the wrong side of it goes.
         first = asked.start if start is not None or usual.start >= asked.stop else usual.start
         usual = range(first, asked.stop if end is not None or usual.stop <= first else usual.stop)
-    lists = [(listed_instruments(one, model) or []) if instrumented else [] for one in equations]
+    lists = [(listed_instruments(one, model) or ()) if instrumented else () for one in equations]
     needs = [
         [x.name for x in series_in(workfile, [one.residual, *listed])]
         for one, listed in zip(equations, lists, strict=True)
@@ -185,22 +183,6 @@ def _on_common_sample(regressions: Sequence[Regression], method: str) -> list[Re
     if any(len(one.rows) > len(rows) for one in regressions):
         notify(f"{method.upper()} uses the periods that all equations share: {common}.")
     return [replace(one, rows=rows) for one in regressions]
-
-
-def _with_instruments(
-    regressions: Sequence[Regression], workfile: Workfile, components: int | None
-) -> list[Regression]:
-    lists = [listed_instruments(one.equation, workfile.model) for one in regressions]
-    default = predetermined_variables(workfile) if None in lists else np.empty(0)
-    instrumented = []
-    for one, listed in zip(regressions, lists, strict=True):
-        pool = (
-            default[one.rows] if listed is None else np.column_stack([*map(one.column, [Num(1.0), *listed])])
-        )
-        instrumented.append(
-            replace(one, instruments=instrument_basis(one, pool, listed is not None, components))
-        )
-    return instrumented
 
 
 def _fit_groups(regressions: Sequence[Regression], model: Model, problems: Problems) -> list[Block]:

@@ -1,10 +1,11 @@
 """Each equation's instruments: its own list, the model's, or the model's predetermined variables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from iranmacro.data.workfile import Array, Workfile
+from iranmacro.data.workfile import Array
 from iranmacro.errors import listing
 from iranmacro.estimation import algebra
 from iranmacro.estimation.regression import Regression, slopes_of
@@ -24,15 +25,7 @@ def is_predetermined(expr: Expr, model: Model) -> bool:
     return not any(x.name in model.by_variable and x.shift >= 0 for x in variables(expr))
 
 
-def predetermined_variables(workfile: Workfile) -> Array:
-    """Every exogenous series and lagged endogenous one that the model uses, as columns."""
-    model = workfile.model
-    used = dict.fromkeys(x for equation in model.equations for x in equation.variables)
-    columns = [workfile.shifted(x) for x in used if is_predetermined(x, model)]
-    return np.array(columns).reshape(len(columns), len(workfile.periods)).T
-
-
-def listed_instruments(equation: Equation, model: Model) -> list[Expr] | None:
+def listed_instruments(equation: Equation, model: Model) -> tuple[Expr, ...] | None:
     """The list that the model gives for this equation, less EViews' `c` for the constant."""
     listed = model.instruments if equation.instruments is None else equation.instruments
     if listed is None:
@@ -47,29 +40,48 @@ def listed_instruments(equation: Equation, model: Model) -> list[Expr] | None:
             f"the instruments include {listing(current)}, which the model determines in the same period, "
             "so the estimates keep the simultaneity bias. Use lags instead."
         )
-    return expanded
+    return tuple(expanded)
 
 
-def instrument_basis(regression: Regression, pool: Array, listed: bool, components: int | None) -> Array:
-    """Orthonormal instruments: a constant and the columns of `pool`, or their principal components.
+def with_instruments(regressions: Sequence[Regression], components: int | None) -> list[Regression]:
+    """Each with orthonormal instruments: a constant, and its list or the list's principal components.
 
     Unless a list is used as given, the equation's predetermined regressors instrument themselves.
-    With AR errors, the lagged left side and regressors are added, as Fair (1970) requires and EViews does.
+    With AR errors, the lagged left side and regressors are added, as EViews does.
     """
-    equation, model = regression.equation, regression.workfile.model
-    regressors = [term for slope in slopes_of(expand(equation.rhs)).values() for term in data_terms(slope)]
-    added = [lag(term, order) for order, _ in equation.ar for term in (equation.left, *regressors)]
-    if components or not listed:
-        added += [term for term in regressors if is_predetermined(term, model)]
-    columns = [column for column in map(regression.column, added) if np.isfinite(column).all()]
-    pool = pool[:, np.isfinite(pool).all(axis=0)]
-    pool = _principal_components(pool, components) if components else pool
-    return algebra.basis(np.ones(len(pool)), pool, *columns)
+    pools: dict[tuple[bytes, tuple[Expr, ...] | None], Array] = {}  # most equations share list and sample
+    instrumented = []
+    for one in regressions:
+        equation, model = one.equation, one.workfile.model
+        listed = listed_instruments(equation, model)
+        if (key := (one.rows.tobytes(), listed)) not in pools:
+            pools[key] = _pool(one, _predetermined(model) if listed is None else listed, components)
+        regressors = [
+            term for slope in slopes_of(expand(equation.rhs)).values() for term in data_terms(slope)
+        ]
+        added = [lag(term, order) for order, _ in equation.ar for term in (equation.left, *regressors)]
+        if components or listed is None:
+            added += [term for term in regressors if is_predetermined(term, model)]
+        span = algebra.basis(np.ones(len(one.rows)), pools[key], _complete_columns(one, added))
+        instrumented.append(replace(one, instruments=span))
+    return instrumented
 
 
-def _principal_components(pool: Array, count: int) -> Array:
-    centred = (pool - pool.mean(axis=0))[:, np.ptp(pool, axis=0) > 0]
-    return algebra.basis(centred)[:, :count]
+def _predetermined(model: Model) -> list[Expr]:
+    used = dict.fromkeys(x for equation in model.equations for x in equation.variables)
+    return [x for x in used if is_predetermined(x, model)]
+
+
+def _complete_columns(regression: Regression, terms: Sequence[Expr]) -> Array:
+    columns = np.array([regression.column(term) for term in terms]).reshape(len(terms), len(regression.rows))
+    return columns[np.isfinite(columns).all(axis=1)].T
+
+
+def _pool(regression: Regression, terms: Sequence[Expr], components: int | None) -> Array:
+    """The principal components of the standardised terms, largest first; all of them span the terms."""
+    columns = _complete_columns(regression, terms)
+    varying = np.ptp(columns, axis=0) > algebra.RANK_TOLERANCE * np.abs(columns).max(axis=0)
+    return algebra.basis((columns - columns.mean(axis=0))[:, varying])[:, : components or None]
 
 
 def warn_of_crowding(regressions: Sequence[Regression]) -> None:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from iranmacro.language.expr import coefficients
 
 TRIAL_VALUES = (0.0, 0.5, -0.5, 0.9, -0.9, 1.5, 0.1, 5.0)
 STARTS_FOLLOWED = 3
-MOST_EVALUATIONS = 1000
+MOST_EVALUATIONS = 400
 # At a minimum the residuals are at right angles to the regressors: this is the largest cosine accepted.
 ANGLE = 1e-6
 ROUNDING = 1e-13
@@ -51,20 +51,26 @@ class Criterion:
 
 
 def minimise(criterion: Criterion, start: Values) -> Array:
-    """The coefficients at the lowest minimum found. Those that `start` lacks get several trial values."""
+    """The coefficients at the lowest minimum found. Those that `start` lacks get several trial values.
+
+    The search is over the few coefficients that make the equations nonlinear. At each step the others are
+    fitted by least squares (variable projection), so they need no starting values.
+    """
+    hard = _nonlinear(criterion)
     with np.errstate(all="ignore"):
-        starts = sorted(_starting_points(criterion, start), key=criterion.size)
-        if all(one.linear for one in criterion.group):
-            return starts[0]
-        ends = sorted((_descend(criterion, point) for point in starts[:STARTS_FOLLOWED]), key=criterion.size)
-        for point in ends:
+        sized = [(criterion.size(point), point) for point in _starting_points(criterion, start, hard)]
+        starts = [point for size, point in sorted(sized, key=lambda pair: pair[0]) if size < np.inf]
+        if starts and not hard:
+            return _polished(criterion, starts[0])
+        ends = [_polished(criterion, _descend(criterion, point, hard)) for point in starts[:STARTS_FOLLOWED]]
+        for point in sorted(ends, key=criterion.size):
             if _is_minimum(criterion, point):
                 return point
-    hard = [criterion.names[i] for i in _nonlinear(criterion)] or criterion.names
+    names = [criterion.names[i] for i in hard] or criterion.names
     cause = "did not converge" if starts else "found no starting values at which it is defined"
     raise NoSolutionError(
         f"{criterion.group[0].cited}: iterative least squares {cause}. Give starting values for "
-        f"{listing(hard)} in the model file, as 'param {hard[0]} 0.5', or simplify the equation."
+        f"{listing(names)} in the model file, as 'param {names[0]} 0.5', or simplify the equation."
     )
 
 
@@ -83,46 +89,62 @@ def _nonlinear(criterion: Criterion) -> list[int]:
     return [i for i, name in enumerate(criterion.names) if name in chosen]
 
 
-def _starting_points(criterion: Criterion, start: Values) -> Iterator[Array]:
-    hard = _nonlinear(criterion)
-    easy = [i for i in range(len(criterion.names)) if i not in hard]
-    open_ = [i for i in hard if criterion.names[i] not in start]
+def _starting_points(criterion: Criterion, start: Values, hard: list[int]) -> Iterator[Array]:
+    free = [i for i in hard if criterion.names[i] not in start]
     # Unequal values as well, since equal ones are often a saddle.
-    slants = (1.0, 0.3) if len(open_) > 1 else (1.0,)
-    for value in TRIAL_VALUES if open_ else (0.0,):
-        for slant in slants:
-            point = np.array([start.get(name, float(bool(hard))) for name in criterion.names])
-            point[open_] = value * slant ** np.arange(len(open_))
-            if np.isfinite(criterion.size(point)):
-                for _ in range(2 if easy else 0):  # the second pass removes the rounding of the first
-                    point[easy] += algebra.solve(
-                        criterion.regressors(point)[:, easy], criterion.residuals(point)
-                    )
-                if np.isfinite(criterion.size(point)):
-                    yield point
+    for slant in (1.0, 0.3) if len(free) > 1 else (1.0,):
+        for value in TRIAL_VALUES if free else (0.0,):
+            point = np.array([start.get(name, 0.0) for name in criterion.names])
+            point[free] = value * slant ** np.arange(len(free))
+            yield _completed(criterion, point, hard)
 
 
-def _descend(criterion: Criterion, point: Array) -> Array:
+def _completed(criterion: Criterion, point: Array, hard: list[int]) -> Array:
+    """The point with its other coefficients fitted by least squares; NaN where that cannot be done."""
+    easy = np.setdiff1d(np.arange(len(point)), hard)
+    point = point.copy()
+    point[easy] = 0.0
+    residuals, regressors = criterion.residuals(point), criterion.regressors(point)[:, easy]
+    defined = np.isfinite(residuals).all() and np.isfinite(regressors).all()
+    point[easy] = algebra.solve(regressors, residuals) if defined and len(easy) else np.nan
+    return point
+
+
+def _descend(criterion: Criterion, start: Array, hard: list[int]) -> Array:
     from scipy.optimize import least_squares
 
-    unit = criterion.size(point) or 1.0
-    scale = unit / algebra.lengths(criterion.regressors(point))
+    unit = criterion.size(start) or 1.0
+
+    @lru_cache(maxsize=2)
+    def point_at(*values: float) -> Array:
+        point = start.copy()
+        point[hard] = values
+        return _completed(criterion, point, hard)
+
+    def slopes(values: Array) -> Array:
+        regressors = criterion.regressors(point_at(*values))
+        others = algebra.basis(np.delete(regressors, hard, axis=1))
+        return -algebra.unexplained(regressors[:, hard], others) / unit
+
     try:
         found = least_squares(
-            lambda z: criterion.residuals(z * scale) / unit,
-            point / scale,
-            lambda z: -criterion.regressors(z * scale) * scale / unit,
+            lambda values: criterion.residuals(point_at(*values)) / unit,
+            start[hard],
+            slopes,
             x_scale="jac",
-            ftol=1e-15,
-            xtol=1e-15,
-            gtol=1e-15,
+            ftol=1e-14,
+            xtol=1e-12,
+            gtol=None,
             max_nfev=MOST_EVALUATIONS,
         )
     except (ValueError, np.linalg.LinAlgError):  # a derivative was undefined on the way
-        return point
-    point = found.x * scale
-    # The sum of squares is flat to rounding before the coefficients have settled; Gauss-Newton finishes.
-    for _ in range(10):
+        return start
+    return point_at(*found.x)
+
+
+def _polished(criterion: Criterion, point: Array) -> Array:
+    """The sum of squares is flat to rounding before the coefficients have settled; Gauss-Newton finishes."""
+    for _ in range(4):
         if not np.isfinite(criterion.size(point)):
             break
         better = point + algebra.solve(criterion.regressors(point), criterion.residuals(point))

@@ -116,7 +116,7 @@ class Estimates:
     def basis(self) -> str:
         """How far the estimates rest on reconstructed data."""
         names = {x.name for one in self._regressions for x in one.equation.variables}
-        return self.databank.basis(names, self.periods)
+        return self.databank.basis(names.intersection(self.model.measured), self.periods)
 
     @cached_property
     def _values(self) -> dict[str, float]:
