@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +11,16 @@ from iranmacro import bundled
 from iranmacro.analysis.completion import marks
 from iranmacro.analysis.completion.derive import Deriver, failures
 from iranmacro.analysis.completion.grid import Formula
+from iranmacro.analysis.completion.misses import Miss
 from iranmacro.analysis.completion.priors import find_priors
 from iranmacro.analysis.completion.problem import Problem
-from iranmacro.analysis.completion.reconstruct import assume, reconstruct
+from iranmacro.analysis.completion.reconstruct import assume, reconstruct, strain
 from iranmacro.data.databank import Databank
 from iranmacro.data.load import DataLike, model_data
 from iranmacro.data.periods import PeriodLike, format_periods
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.errors import InputError, listing
+from iranmacro.estimation.coefficients import CoefficientsLike, resolve_coefficients
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.notices import notify
 
@@ -30,11 +31,13 @@ __all__ = ["Completion", "complete"]
 class Completion:
     """`cells` counts, for each of the model's series, the cells that were filled and those of each kind.
 
+    `strain` has the largest miss of each equation and prior, in standard deviations, worst first.
     `coefficients` and `priors` say where these came from, or are empty if the identities were enough.
     """
 
     databank: Databank
     cells: pd.DataFrame
+    strain: pd.DataFrame
     periods: pd.PeriodIndex
     coefficients: str
     priors: str
@@ -44,7 +47,7 @@ def complete(
     model: ModelLike = "bidabad",
     data: DataLike | None = None,
     *,
-    coefficients: Any = None,
+    coefficients: CoefficientsLike = None,
     method: str = "ols",
     priors: str | Path | None = None,
     start: PeriodLike | None = None,
@@ -62,28 +65,25 @@ def complete(
     model = load_model(model)
     supplied, assumptions = model_data(model, data), find_priors(model, priors)
     databank, rows = marks.opened(model, supplied, start, end)
-    source = ""
     while True:
+        source, misses = "", list[Miss]()
         problem = Problem(Workfile(model, databank), assumptions, rows)
         values, deriver = problem.grid.given.copy(), Deriver(problem.identities)
         deriver.fill(values)
         failing = failures(problem.identities, values)
         if not failing and (problem.grid.holes & np.isnan(values)).any():
-            from iranmacro.estimation.coefficients import resolve_coefficients
-
             known = marks.filled(problem, values, deriver)
             resolved = resolve_coefficients(model, known, coefficients, method)
-            values, source = (
-                reconstruct(problem, assume(problem, values), resolved.values.to_dict()),
-                resolved.source,
-            )
+            values, misses = reconstruct(problem, assume(problem, values), resolved.values.to_dict())
+            source = resolved.source
             failing = failures(problem.identities, values)
         if not failing:
             break
         databank = _give_way(problem, failing, values, deriver)
     result = marks.filled(problem, values, deriver)
     used = bundled.display_path(assumptions.path) if assumptions.path and source else ""
-    return Completion(result, marks.counts(problem, result), problem.grid.periods[rows], source, used)
+    tables = marks.counts(problem, result), strain(problem, misses, values)
+    return Completion(result, *tables, problem.grid.periods[rows], source, used)
 
 
 def _give_way(problem: Problem, failing: Mapping[str, Formula], values: Array, deriver: Deriver) -> Databank:

@@ -66,6 +66,9 @@ def without(problem: Problem, cells: Index) -> Databank:
 def filled(problem: Problem, values: Array, deriver: Deriver) -> Databank:
     """The model's series and then the data's others. A derived cell is as weak as the weakest behind it."""
     grid, databank, grade = problem.grid, problem.workfile.databank, grades(problem)
+    stored = databank.values.reindex(columns=problem.variables).notna()
+    for name in problem.variables:  # the model's dummies and definitions supply the cells that the data lack
+        grade[grid.cells(name)[~stored[name].to_numpy()]] = _FIRMEST_FIRST.index(DERIVED)
     grade[grid.holes] = _FIRMEST_FIRST.index(RECONSTRUCTED)
     for cell, parents in deriver.parents.items():
         grade[cell] = grade[parents].max(initial=_FIRMEST_FIRST.index(DERIVED))

@@ -103,7 +103,10 @@ def minimise(
             promised = cost - foreseen @ foreseen
             if not promised > tolerance * (cost + 1e-6):
                 if rejected or damping <= least_damping:
-                    return values, damping < 1e6
+                    # This last small step makes the answer to a linear problem exact.
+                    with np.errstate(all="ignore"):
+                        after = residuals(trial := unknowns.moved(values, step))
+                        return trial if after @ after <= cost else values, damping < 1e6
                 damping = max(damping / 1000, least_damping)  # the damping alone may be what holds it back
                 continue
             with np.errstate(all="ignore"):

@@ -79,14 +79,14 @@ def prior_misses(problem: Problem, guess: Array) -> Iterator[Miss]:
         news = sparse.diags_array([1 / deviation, -persistence[1:]], offsets=[0, -1], format="csr")
         about = belief.about[gap.rows]
         if prior.unit is None:
-            yield Miss(prior.where, [gap], news, news @ np.log(about))
+            yield Miss(prior.name, [gap], news, news @ np.log(about))
             continue
         unit = np.abs(grid.formula(prior.unit, gap.rows).value(guess))
         if not (unit > 0).all():
             raise InputError(f"{prior.where}: its unit is zero or undefined in some period.")
         weights = [news @ sparse.diags_array(1 / unit), news @ sparse.diags_array(-about / unit)]
         formulas = [gap, grid.formula(prior.times, gap.rows)]
-        yield Miss(prior.where, formulas, sparse.hstack(weights, format="csr"), np.zeros(len(gap)))
+        yield Miss(prior.name, formulas, sparse.hstack(weights, format="csr"), np.zeros(len(gap)))
 
 
 def continuity_misses(problem: Problem, known: Array, behaviour: Mapping[str, Formula]) -> Iterator[Miss]:

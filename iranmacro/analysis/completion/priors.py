@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from iranmacro.analysis.completion.printed import Printed, read_printed
+from iranmacro.bundled import display_path
 from iranmacro.data.periods import frequency, parse_period
 from iranmacro.data.workfile import Array
 from iranmacro.errors import InputError, Problems, did_you_mean
@@ -47,6 +48,7 @@ class Prior:
     first: str | None
     last: str | None
     opening: bool  # it holds in the first period filled, where a stock has no lag to follow from
+    name: str
     where: str
 
     @property
@@ -108,7 +110,7 @@ def read_priors(path: Path, model: Model) -> Priors:
                     problems.add(f"{where}: the model has no behavioural equation for {name}.{near}")
     for count, table in enumerate(raw.get("priors", []), 1):
         with problems:
-            priors.append(_prior(table, spelling, f"{path}: prior {count}"))
+            priors.append(_prior(table, spelling, path, count))
     problems.raise_any()
     return Priors(priors, growth, guides, printed, path)
 
@@ -123,9 +125,11 @@ def _guides(path: Path, model: Model) -> pd.DataFrame:
     return guides
 
 
-def _prior(table: Any, spelling: dict[str, str], where: str) -> Prior:
+def _prior(table: Any, spelling: dict[str, str], path: Path, count: int) -> Prior:
+    where = f"{display_path(path)}: prior {count}"
     check_table(table, _PRIOR_KEYS, where, ("series", "within", "reason"))
-    where = f"{where} ({table['series']})"
+    name = f"prior {count} ({table['series']})"
+    where = f"{display_path(path)}: {name}"
     series = _expression(table["series"], spelling, where)
     within, stated = table["within"], table.get("about", 1.0)
     step, about = table.get("step", within), stated if isinstance(stated, dict) else {"": stated}
@@ -152,6 +156,7 @@ def _prior(table: Any, spelling: dict[str, str], where: str) -> Prior:
         first,
         last,
         table.get("opening", False),
+        name,
         where,
     )
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from iranmacro.analysis.completion import misses as kinds
 from iranmacro.analysis.completion.derive import Deriver, failures, without_results
@@ -20,7 +21,7 @@ from iranmacro.notices import notify
 # Stiffness of the identities, tolerance and most steps. Slack identities let a poor first guess move freely.
 ROUGH = (3e2, 1e-2, 40)
 MIDDLE = (1e4, 1e-3, 40)
-FINE = (1e5, 1e-7, 100)
+FINE = (1e5, 1e-5, 80)
 
 
 def assume(problem: Problem, known: Array) -> Array:
@@ -36,8 +37,10 @@ def assume(problem: Problem, known: Array) -> Array:
     return values
 
 
-def reconstruct(problem: Problem, known: Array, coefficients: Mapping[str, float]) -> Array:
-    """Every hole filled. If the identities cannot all hold, the values at which they come nearest."""
+def reconstruct(
+    problem: Problem, known: Array, coefficients: Mapping[str, float]
+) -> tuple[Array, list[Miss]]:
+    """Every hole filled, and what was minimised. If the identities cannot all hold, they come as near as they can."""
     behaviour = problem.behaviour(coefficients)
     values = first_guess(problem, known, behaviour)
     equations = {name: problem.model.by_variable[name] for name in behaviour}
@@ -58,6 +61,7 @@ def reconstruct(problem: Problem, known: Array, coefficients: Mapping[str, float
         problem.grid, problem.identities, unknown, (f for one in misses for f in one.formulas)
     )
     _check_defined(problem, misses, core, values)
+    estimates: list[Miss] = []
     for stage in (ROUGH, MIDDLE, FINE) if sought.any() else ():
         unknowns = Unknowns(sought, problem.positive(), sizes(problem, values))
         identities = constraints(list(core.values()), unknowns, values)
@@ -75,7 +79,7 @@ def reconstruct(problem: Problem, known: Array, coefficients: Mapping[str, float
         if stage == ROUGH and len(free := unidentified(misses, identities, values)):
             raise InputError(*(_not_identified(cells) for cells in problem.grid.describe(free)))
         if stage != ROUGH and failures(core, values):
-            return values
+            return values, []
         if stage == FINE and not settled:
             notify("The search stopped short of a minimum. The identities hold, but closer fits may exist.")
     values[unknown & ~sought] = np.nan
@@ -87,7 +91,21 @@ def reconstruct(problem: Problem, known: Array, coefficients: Mapping[str, float
                 for cells in problem.grid.describe(empty)
             )
         )
-    return values
+    return values, misses + estimates
+
+
+def strain(problem: Problem, misses: list[Miss], values: Array) -> pd.DataFrame:
+    """The largest miss of each condition that bears on a filled cell, worst first."""
+    rows = []
+    for miss in misses:
+        gaps, formula = miss.value(values), miss.formulas[0]
+        if miss.pooled:
+            rows.append((miss.name, None, float(np.linalg.norm(gaps))))
+        else:
+            worst = np.argmax(np.abs(gaps) * problem.grid.holes[formula.cells].any(axis=0))
+            rows.append((miss.name, problem.grid.periods[formula.rows[worst]], abs(gaps[worst])))
+    table = pd.DataFrame(rows, columns=["condition", "period", "miss"]).set_index("condition")
+    return table.sort_values("miss", ascending=False, kind="stable")
 
 
 def _printed_samples(problem: Problem, behaviour: Mapping[str, Formula]) -> dict[str, Formula]:
