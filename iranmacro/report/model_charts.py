@@ -106,6 +106,8 @@ def shock_charts(
     `printed` holds percent responses by shock, variable and period, to be shown as dots.
     """
     words, runs = load_words(lang), list(results) if isinstance(results, Sequence) else [results]
+    if not runs:
+        return
     basis = runs[0].basis
     names = list(variables or basis.headline)
     printed = None if printed is None else printed.sort_index()

@@ -37,6 +37,7 @@ def present(run: Run, result: Reproduction) -> None:
         data=f"{result.databank.source}, {run.span(result.databank.values.index)}",
         coefficients="published; estimated by OLS for the coefficient and fit tables",
         closure=result.printed.rules["closure"],
+        control="tracks the data" if result.tracked else "dynamic, with no add factors",
     )
     titles = {name: table_title(result, table, words) for name, table in result.tables.items()}
     rows = [
@@ -52,6 +53,7 @@ def present(run: Run, result: Reproduction) -> None:
     meanings = {
         "right_sign": f"Printed mean responses of {terms['size']} or more: right sign",
         "close": f"The same: within {terms['tolerance']}",
+        "close_untracked": f"The same: within {terms['tolerance']} if the control has no add factors",
         "robust": "The same: right sign under every closure",
         "windows": "Evaluation windows that solve",
     }

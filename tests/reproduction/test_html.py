@@ -59,3 +59,13 @@ def test_persian_runs_right_to_left_in_solar_years(cli, study, tmp_path):
     assert '<html lang="fa" dir="rtl">' in text
     assert {"۱۳۷۰", "۱۳۷۹", "مصرف", "بازتولید دقیق", "تکانه ۱: افزایش مخارج"} <= set(texts)
     assert not {"1990", "2000", "۲۰۰۰", "Output", "Data"} & set(texts)
+
+
+def test_a_report_is_still_written_when_no_shock_solves(cli, study, tmp_path):
+    study.model.write_text(study.model.read_text().replace("s = y - cn", "s = sqr(1000 - g)"))
+    spec = study.folder / "model.toml"
+    spec.write_text(spec.read_text(encoding="utf-8").replace('"g+10"', '"g+1000"'), encoding="utf-8")
+    assert cli("reproduce", study.model, "--data", study.file("a.csv", study.data), "--out", "o").status == 1
+    text = (tmp_path / "o/report.html").read_text(encoding="utf-8")
+    assert "A figure could not be computed" in text
+    assert "Published closure: not solved." in text

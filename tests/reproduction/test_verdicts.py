@@ -67,7 +67,7 @@ def test_a_misprint_is_caught_without_data(study):
 def test_short_or_incomplete_data_are_refused_by_name(study):
     with pytest.raises(InputError, match="annual data for 1980-2001"):
         reproduce(study.model, study.data.loc[1985:])
-    with pytest.raises(InputError, match=r"(?s)series s\b.*g has no value for 1990"):
+    with pytest.raises(InputError, match=r"(?s)series s\b.*g \(1990\)"):
         reproduce(study.model, study.data.drop(columns="s").assign(g=study.data.g.drop(1990)))
     with pytest.raises(InputError, match="no printed tables"):
         reproduce("klein")

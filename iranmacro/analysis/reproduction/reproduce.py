@@ -1,7 +1,9 @@
 """Running everything that a model's report prints, and comparing."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
@@ -16,12 +18,14 @@ from iranmacro.analysis.shocks import ShockResults, shock
 from iranmacro.analysis.structure import structure
 from iranmacro.data.databank import Databank
 from iranmacro.data.load import DataLike, model_data
+from iranmacro.data.periods import format_periods
 from iranmacro.data.workfile import Workfile
-from iranmacro.errors import InputError, NoSolutionError, Problems
+from iranmacro.errors import InputError, NoSolutionError, Problems, listing
 from iranmacro.estimation.estimate import estimate
 from iranmacro.estimation.results import Estimates
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
+from iranmacro.notices import notify
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +48,19 @@ class Reproduction:
     estimates: Estimates
     evaluation: Evaluation
     shocks: dict[str, ShockResults]
+    _untracked: list[Table]  # the shock tables again, from a control with no add factors
 
     def __repr__(self) -> str:
         counts = ", ".join(
             f"{count} {name}" for name, count in self.verdicts["verdict"].value_counts().items()
         )
         return f"<Reproduction of {self.model.name}: {counts}>"
+
+    @property
+    def tracked(self) -> bool:
+        """Whether the control solution behind the shock tables tracks the data."""
+        results = self.shocks.get(self.printed.rules["closure"])
+        return results is not None and results.tracked
 
     @cached_property
     def verdicts(self) -> pd.DataFrame:
@@ -61,18 +72,23 @@ class Reproduction:
 
     @cached_property
     def headline(self) -> pd.DataFrame:
-        """`count` out of `total`, for right_sign, close, robust and windows."""
-        shocks = pd.concat(table.figures for table in self.tables.values() if table.kind == "shock")
-        sizeable = shocks["printed"].abs() >= self.printed.rules["shocks"]["sizeable"]
-        means = shocks[sizeable & (shocks["period"] == tables.MEAN)]
+        """`count` out of `total`, for right_sign, close, close_untracked, robust and windows."""
+        means = self._sizeable_means(table for table in self.tables.values() if table.kind == "shock")
+        untracked = self._sizeable_means(self._untracked)
         solved = self.evaluation.windows["solved"]
         rows = [
             ("right_sign", same_sign(means).sum(), len(means)),
             ("close", means["within"].sum(), len(means)),
+            ("close_untracked", untracked["within"].sum(), len(means)),
             ("robust", self.closures["holds"].isin(["sign", "size"]).sum(), len(means)),
             ("windows", solved.sum(), len(solved)),
         ]
         return pd.DataFrame(rows, columns=["measure", "count", "total"]).set_index("measure")
+
+    def _sizeable_means(self, shocks: Iterable[Table]) -> pd.DataFrame:
+        figures = pd.concat(table.figures for table in shocks)
+        sizeable = figures["printed"].abs() >= self.printed.rules["shocks"]["sizeable"]
+        return figures[sizeable & (figures["period"] == tables.MEAN)]
 
 
 def reproduce(model: ModelLike = "bidabad", data: DataLike | None = None) -> Reproduction:
@@ -99,8 +115,9 @@ def reproduce(model: ModelLike = "bidabad", data: DataLike | None = None) -> Rep
     for name in model.spec.closures:
         results, failed = _shocks(model, databank, name)
         failures += [(f"shock_{number:02d}", name, None, reason) for number, reason in failed.items()]
-        responses[name] = tables.NO_RESPONSES if results is None else results.responses
+        responses[name] = _responses(results)
         shocks |= {} if results is None else {name: results}
+    untracked, _ = _shocks(model, databank, closure, track=False)
 
     observations = _observations(model, databank)
     compared = [
@@ -123,6 +140,7 @@ def reproduce(model: ModelLike = "bidabad", data: DataLike | None = None) -> Rep
         estimates,
         evaluation,
         shocks,
+        list(tables.shock_tables(printed, _responses(untracked), reconstructed)),
     )
 
 
@@ -139,8 +157,16 @@ def _data(model: Model, data: DataLike | None) -> tuple[Databank, bool]:
             f"{databank.span}. `iranmacro data template` writes a sheet to fill in."
         )
     # A series' first year is needed only where an equation uses it; the estimator and solver say where.
+    needed = workfile.frame(filter(workfile.has, model.spelling.values())).iloc[first + 1 : last + 1].isna()
     problems = Problems()
-    problems.add(*workfile.holes(dict.fromkeys(model.spelling.values(), range(first + 1, last + 1))))
+    problems.add(*workfile.absent(model.spelling.values()))
+    if holes := [
+        f"{name} ({format_periods(empty.index[empty])})" for name, empty in needed.items() if empty.any()
+    ]:
+        problems.add(
+            f"{databank.source} has empty cells in {len(holes)} series: {listing(holes, 20)}. Fill them in, or "
+            "let `iranmacro data complete` do so; cells that it has to reconstruct leave some tables untestable."
+        )
     problems.raise_any()
     if not model.spec.data:
         return databank, False
@@ -148,16 +174,27 @@ def _data(model: Model, data: DataLike | None) -> tuple[Databank, bool]:
     return with_marks_restored(databank, own), same_data(databank, own)
 
 
-def _shocks(model: Model, databank: Databank, closure: str) -> tuple[ShockResults | None, dict[int, str]]:
+def _responses(results: ShockResults | None) -> pd.DataFrame:
+    return tables.NO_RESPONSES if results is None else results.responses
+
+
+def _shocks(
+    model: Model, databank: Databank, closure: str, track: bool = True
+) -> tuple[ShockResults | None, dict[int, str]]:
     """The shocks that solve under a closure, and why each of the others does not."""
-    try:
-        return shock(model, databank, coefficients="published", closure=closure), {}
-    except NoSolutionError:
-        pass
+    run = partial(shock, model, databank, coefficients="published", closure=closure, track=track)
+    with suppress(NoSolutionError):
+        return run(), {}
+    if track:
+        # Rounded data break the identities, and add factors on dependent ones leave a shock with no solution.
+        notify(
+            f"closure '{closure}': a shock does not solve when the control tracks the data; trying without that."
+        )
+        return _shocks(model, databank, closure, track=False)
     solved, failed = [], {}
     for number in range(1, len(model.spec.raw["shocks"]) + 1):
         try:
-            solved.append(shock(model, databank, coefficients="published", closure=closure, only=[number]))
+            solved.append(run(only=[number]))
         except NoSolutionError as error:
             failed[number] = str(error)
     if not solved:

@@ -1,0 +1,71 @@
+import pandas as pd
+import pytest
+
+from iranmacro.analysis.reproduction.baseline import moved, read_baseline
+from iranmacro.analysis.reproduction.reproduce import reproduce
+from iranmacro.analysis.reproduction.sectors import sector_flows
+from iranmacro.language.evaluate import evaluate
+from iranmacro.language.load import load_model
+
+
+@pytest.fixture(scope="module")
+def result():
+    return reproduce()
+
+
+def test_every_printed_table_is_there_and_none_that_restates_the_print_counts(result):
+    kinds = pd.Series([table.kind for table in result.tables.values()]).value_counts().to_dict()
+    assert kinds == {"structure": 1, "coefficients": 1, "fit": 1, "evaluation": 6, "shock": 18}
+    assert result.verdicts["figures"].sum() == 12 + 195 * 4 + 65 * 7 + 83 * 7 + 216 * 5
+    assert result.tables["structure"].verdict == "exact"
+    for table in result.tables.values():
+        assert (table.verdict == "not testable") == (table.kind in ("coefficients", "fit", "evaluation"))
+    assert result.tables["coefficients"].figures["ours"].notna().all()
+    assert result.estimates.fit["observations"].sum() == 2734
+
+
+def test_results_match_the_stored_baseline(result):
+    changes = moved(result, read_baseline(result.printed.baseline))
+    assert changes.empty, "If this is meant: iranmacro reproduce --save-baseline specs/bidabad/baseline.toml"
+
+
+def test_the_headline_counts_agree_with_a_plain_count_from_the_source_table(result, shared):
+    table = pd.read_csv(shared / "published/bidabad-v5/shock_responses.csv", index_col=["shock", "variable"])
+    printed = table["mean"][table["mean"].abs() >= 0.25]
+    ratio = (
+        result.shocks["published"].means.set_index(["shock", "variable"])["percent"][printed.index] / printed
+    )
+    assert result.headline.loc["right_sign"].tolist() == [(ratio > 0).sum(), 116]
+    assert result.headline.loc["close"].tolist() == [ratio.between(0.65, 1.35).sum(), 116]
+    assert result.headline.loc["windows", "total"] == 42 + 21 + 14 + 9 + 5 + 1
+
+
+def test_the_print_contradicts_itself_only_in_equation_3101(result):
+    faults = result.arithmetic[~result.arithmetic["within"]]
+    assert len(result.arithmetic) == 884
+    assert faults[["row", "statistic"]].to_numpy().tolist() == [
+        ["3101 IRPOPAPOP", "r2"],
+        ["3101 IRPOPAPOP", "ssr"],
+    ]
+
+
+@pytest.mark.parametrize(("deflator", "discrepancy"), [(1.0, -10), (1.5, 90)])
+def test_any_price_level_satisfies_the_five_identities(deflator, discrepancy):
+    """The worked example of docs/price-level.md, on the model's own equations."""
+    equations = load_model("bidabad").by_variable
+    values = {"IRGDPNF": 200, "IRCV": 150, "IRGV": 40, "IRIV": 60, "IRXV": 50, "IRMV": 40}
+    values |= {"IRVAOILV": 40, "IRNITV": 10, "IRPGDPNF": deflator}
+    for name in ("IRBOTV", "IRGDPNFV", "IRGDPMV", "IRDISV", "IRPGDPNF"):
+        values[name] = evaluate(equations[name].right, lambda leaf: values[leaf.name])
+    assert (values["IRDISV"], values["IRPGDPNF"]) == (discrepancy, deflator)
+
+
+def test_money_reaches_the_rest_of_the_model_only_through_the_parallel_rate():
+    flows = sector_flows(load_model("bidabad")).set_index("source")
+    assert flows.loc["money"].tolist() == ["prices", 1, "IRM2V"]
+
+
+def test_shocks_still_solve_on_rounded_data_which_break_the_identities(result):
+    rounded = reproduce(data=result.databank.values.map(lambda value: float(f"{value:.6g}")))
+    assert rounded.closures["published"].notna().all()
+    assert rounded.tables["coefficients"].verdict == "not testable"
