@@ -29,7 +29,7 @@ class KalmanFilter:
         self.rows = np.array(rows)
         self.names = list(names)
         self.presample = presample
-        self._filters: dict[tuple[int, ...], Any] = {}
+        self._filters: dict[int, tuple[Any, np.ndarray]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_filters": {}}
@@ -38,33 +38,33 @@ class KalmanFilter:
         """`means` and `noise` hold every variable's steady state and measurement-error size."""
         part, noise = solution.stationary_part(), noise[self.rows]
         self._check(part, noise)
-        # The filter's state is the model's, followed by the observables that are not in it already.
         count = len(part.own)
-        held = solution.states.tolist() if count == len(solution.states) else []
-        extra = [row for row in self.rows.tolist() if row not in held]
-        places = tuple(
-            held.index(row) if row in held else count + extra.index(row) for row in self.rows.tolist()
-        )
+        kalman, extra = self._filter(solution, count)
         loading = np.vstack([part.own, part.loading[extra]])
         impact = np.vstack([part.own_impact, part.impact[extra]])
-        size, fresh = len(loading), impact @ impact.T
-        kalman = self._filter(size, places)
-        kalman["transition"] = np.hstack([loading, np.zeros((size, len(extra)))])
-        kalman["state_cov"] = fresh
-        kalman["obs_intercept"] = means[self.rows]
-        kalman["obs_cov"] = np.diag(noise**2)
-        kalman.initialize_known(np.zeros(size), loading @ part.state_covariance() @ loading.T + fresh)
+        fresh = impact @ impact.T
+        # Written in place: making these objects afresh would add a quarter to the filter's time.
+        kalman.transition[:, :count, 0] = loading
+        kalman.state_cov[:, :, 0] = fresh
+        kalman.obs_intercept[:, 0] = means[self.rows]
+        kalman.obs_cov[:, :, 0] = np.diag(noise**2)
+        kalman.initialization.stationary_cov[:] = loading @ part.state_covariance() @ loading.T + fresh
         value = float(kalman.loglike())
         if not math.isfinite(value):
             raise NoSolutionError("The likelihood is not a finite number. Check the units of the data.")
         return value
 
-    def _filter(self, size: int, places: tuple[int, ...]) -> Any:
-        from statsmodels.tsa.statespace import kalman_filter
+    def _filter(self, solution: Solution, count: int) -> tuple[Any, np.ndarray]:
+        """A filter whose state is the model's `count` stationary states, then the observables not among them."""
+        if count not in self._filters:
+            from statsmodels.tsa.statespace import kalman_filter
 
-        if (key := (size, *places)) not in self._filters:
-            kalman = self._filters[key] = kalman_filter.KalmanFilter(
-                len(places),
+            held, rows = solution.states.tolist() if count == len(solution.states) else [], self.rows.tolist()
+            extra = [row for row in rows if row not in held]
+            places = [held.index(row) if row in held else count + extra.index(row) for row in rows]
+            size = count + len(extra)
+            kalman = kalman_filter.KalmanFilter(
+                len(rows),
                 size,
                 loglikelihood_burn=self.presample,
                 tolerance=0,
@@ -72,8 +72,10 @@ class KalmanFilter:
                 inversion_method=kalman_filter.SOLVE_CHOLESKY,
             )
             kalman.bind(self.sample)
-            kalman["design"], kalman["selection"] = np.eye(size)[list(places)], np.eye(size)
-        return self._filters[key]
+            kalman["design"], kalman["selection"] = np.eye(size)[places], np.eye(size)
+            kalman.initialize_known(np.zeros(size), np.eye(size))
+            self._filters[count] = kalman, np.array(extra, dtype=np.intp)
+        return self._filters[count]
 
     def _check(self, part: StationaryPart, noise: Array) -> None:
         """statsmodels passes over an observation that the others imply, and would return a number."""

@@ -97,10 +97,14 @@ def _saved(request: Request, fingerprint: str) -> Checkpoint | None:
     replace(request, settings=saved | {"draws": checkpoint.draws} | request.settings).check(
         len(checkpoint.names)
     )
-    notify(
-        f"Resuming from {path}, which holds {sum(len(chain.draws) for chain in checkpoint.chains):,} draws."
-    )
+    notify(f"Resuming from {path}, which holds {_held(checkpoint)}.")
     return checkpoint
+
+
+def _held(checkpoint: Checkpoint) -> str:
+    steps = [chain.state.steps for chain in checkpoint.chains]
+    burnt = sum(min(count, checkpoint.plan.burn_in) for count in steps)
+    return f"{burnt:,} steps of burn-in and {sum(steps) - burnt:,} draws"
 
 
 def _begin(target: Target, start: Array, names: list[str], fingerprint: str, request: Request) -> Checkpoint:
@@ -142,7 +146,7 @@ def _run(target: Target, checkpoint: Checkpoint, request: Request) -> None:
         folder = folder or Path(tempfile.mkdtemp(prefix="iranmacro-draws-"))
         store.save(checkpoint, folder / store.UNFINISHED)
         notify(
-            f"Interrupted with {sum(len(chain.draws) for chain in chains):,} draws kept. To go on, repeat the "
+            f"Interrupted with {_held(checkpoint)} saved. To go on, repeat the "
             f"command with --resume --out {folder}"
         )
         raise

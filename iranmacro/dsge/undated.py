@@ -5,16 +5,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from iranmacro import bundled, limits
+from iranmacro import limits
 from iranmacro.data.readers import words
 from iranmacro.data.readers.axis import find_axis
-from iranmacro.data.readers.formats import sheets_in
 from iranmacro.data.readers.grid import Grid, as_text
 from iranmacro.data.readers.leftovers import is_counter
 from iranmacro.data.readers.numbers import is_number, is_text, read_column, settle
+from iranmacro.data.readers.sheets import grids_in
 from iranmacro.data.readers.source import parse_source
 from iranmacro.errors import InputError
-from iranmacro.files import read_bytes
 from iranmacro.notices import notify
 from iranmacro.script import name_key
 
@@ -28,19 +27,14 @@ def read_undated(file: str | Path, wanted: Collection[str]) -> tuple[pd.DataFram
         raise InputError(f"{source.path}: MATLAB data files are not read. Save the series as CSV or xlsx.")
     if source.hint("periods"):
         return None
-    name, asked, found = bundled.display_path(source.path), name_key(source.hint("sheet")), {}
-    for sheet in sheets_in(read_bytes(source.path), name):
-        if name_key(sheet.title) == asked or not (asked or sheet.hidden):
-            grid = sheet.load(source, f"{name}#{sheet.title}" if asked else name)
-            if (heading := _heading(grid, keys)) is not None:
-                found[sheet.title] = grid, heading
-    if not found or any(_dated(grid, heading, keys) for grid, heading in found.values()):
+    found = [(grid, row) for grid in grids_in(source) if (row := _heading(grid, keys)) is not None]
+    if not found or any(_dated(grid, heading, keys) for grid, heading in found):
         return None
+    grid, heading = found[0]
     if len(found) > 1:
         raise InputError(
-            f"{name} has the series in several sheets. Name one, as in {source.spelt_with(sheet=min(found))}."
+            f"{source.path} has the series in several sheets. Name one, as in {grid.with_hint()}."
         )
-    grid, heading = found.popitem()[1]
     return _table(grid, heading, keys), grid.name
 
 

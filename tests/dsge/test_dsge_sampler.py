@@ -10,6 +10,9 @@ from scipy import signal, stats
 from iranmacro.dsge import diagnostics, store
 from iranmacro.dsge.estimate import estimate
 from iranmacro.dsge.mode import climb
+from iranmacro.dsge.model import load_dsge
+from iranmacro.dsge.posterior import Posterior, likelihood
+from iranmacro.dsge.sample import load_sample
 from iranmacro.errors import InputError
 
 DATA = pd.DataFrame(np.random.default_rng(1).normal([1.0, 0.0], [1.0, 0.7], (12, 2)), columns=["x", "z"])
@@ -134,3 +137,14 @@ def test_brooks_gelman_factors():
 def test_shortest_interval_of_a_skewed_distribution():
     values = stats.expon.ppf(np.linspace(0, 1, 10_000, endpoint=False))[:, None]
     assert diagnostics.shortest_interval(values, 0.9).ravel() == pytest.approx([0, np.log(10)], abs=0.01)
+
+
+def test_a_posterior_carries_nothing_from_one_point_to_the_next():
+    model = load_dsge(regime="managed")
+    values, names = model.main.values, ["xi_p", "rho_a", "stderr u_pis"]
+    posterior = Posterior(model.main, values, names, load_sample(model, None))
+    first = posterior([0.4, 0.8, 0.02])
+    assert posterior([0.6, 0.9, 1e-12]) == -np.inf
+    fresh = likelihood(model, parameters=dict(zip(names, [0.3, 0.7, 0.005], strict=True)))
+    assert posterior.log_likelihood([0.3, 0.7, 0.005]) == pytest.approx(fresh.log_likelihood, abs=1e-5)
+    assert posterior([0.4, 0.8, 0.02]) == first

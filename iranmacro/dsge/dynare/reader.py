@@ -1,24 +1,22 @@
 """A .mod file, statement by statement. What is passed over is named; what would change the answer is refused."""
 
-import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from iranmacro import bundled, limits
 from iranmacro.dsge.dynare import blocks, vocabulary
 from iranmacro.dsge.dynare.checks import check_whole
+from iranmacro.dsge.dynare.commands import SETS_PARAMETERS, CommandReader
 from iranmacro.dsge.dynare.macro_values import MacroValue
 from iranmacro.dsge.dynare.macros import Macros
 from iranmacro.dsge.dynare.modfile import Assignment, ModFile
-from iranmacro.dsge.dynare.parser import PARAMETER, SHOCK, VARIABLE, DynareParser
+from iranmacro.dsge.dynare.parser import PARAMETER, SHOCK, VARIABLE
 from iranmacro.dsge.dynare.tokens import ExpandedSource
 from iranmacro.errors import InputError, did_you_mean, listing
 from iranmacro.files import read_text
 from iranmacro.language.expr import coefficients
 from iranmacro.language.tokens import Token
 from iranmacro.notices import notify
-
-_SETS_PARAMETERS = re.compile(r"set_param_value|M_\.params[^;\n=]*=(?!=)")
 
 
 def read_mod(path: Path, given: Mapping[str, MacroValue] | None = None) -> ModFile:
@@ -39,7 +37,7 @@ def read_mod(path: Path, given: Mapping[str, MacroValue] | None = None) -> ModFi
                 "the branches for any other value."
             )
     if (script := path.with_name(f"{path.stem}_steadystate.m")).is_file():
-        if _SETS_PARAMETERS.search(read_text(script, limits.MODEL_BYTES)):
+        if SETS_PARAMETERS.search(read_text(script, limits.MODEL_BYTES)):
             reader.problems.add(
                 f"{script} sets parameters, and MATLAB is not run. Use # definitions instead."
             )
@@ -47,12 +45,9 @@ def read_mod(path: Path, given: Mapping[str, MacroValue] | None = None) -> ModFi
     return reader.read()
 
 
-class _Reader(DynareParser):
+class _Reader(CommandReader):
     def __init__(self, source: ExpandedSource) -> None:
         super().__init__(source)
-        self.ignored: list[str] = []
-        self.commands: list[str] = []  # stoch_simul and estimation, as met
-        self.late: list[str] = []  # changes after the first of those
         self.matlab_variables: dict[str, Token] = {}
         self.use_calibration = False
         self.statements: dict[str, Callable[[Token], object]] = {
@@ -82,25 +77,8 @@ class _Reader(DynareParser):
                     f"{self.where(token)}: {name} is not a declared parameter, so its value is ignored."
                     + did_you_mean(name, self.file.parameters)
                 )
-        if self.ignored:
-            notify(f"{self.file.name}: ignored: {'; '.join(self.ignored)}.")
-        if self.late:
-            notify(
-                f"{self.file.name}: the model is taken as it stands at its first {self.commands[0]}. "
-                f"Later changes are ignored: {'; '.join(self.late)}. Use --set for another experiment."
-            )
+        self.name_what_was_ignored()
         return self.file
-
-    def cite(self, token: Token, what: str = "") -> str:
-        line = self.source.origin(token)
-        return (
-            f"{what or token.text} ({f'line {line.number}' if line.file == self.file.name else line.where})"
-        )
-
-    def obstruct(self, task: str, token: Token, what: str) -> None:
-        self.file.obstacles.setdefault(task, []).append(
-            f"{self.where(token)}: {what} is not supported and would change the answer. Remove it to go on."
-        )
 
     def statement(self) -> None:
         if self.accept(";"):
@@ -133,7 +111,7 @@ class _Reader(DynareParser):
         elif word in vocabulary.REFUSED_COMMANDS:
             raise self.source.error(token, f"{word}: {vocabulary.REFUSED_COMMANDS[word]}")
         else:
-            self.matlab(token)
+            self.matlab(token, self.statements)
 
     def block(self, opener: Token, line: Callable[[], object]) -> dict[str, str]:
         options = self.options()
@@ -190,26 +168,6 @@ class _Reader(DynareParser):
         if not kind:
             self.matlab_variables[name] = token
 
-    def matlab(self, token: Token, harmless: bool = False, changes_model: bool = False) -> None:
-        """Dynare hands whatever it does not know to MATLAB."""
-        words = [token.text]
-        while self.next.kind != "end" and self.next.line == token.line and words[-1] != ";":
-            words.append(self.take().text)
-        text = " ".join(words).replace(" . ", ".")
-        changes_model |= bool(_SETS_PARAMETERS.search(text)) or text.startswith("M_.")
-        if words[:2] == ["options_", "."] and len(words) > 2:
-            obeyed = any(words[2] in names for names in vocabulary.SETTINGS.values())
-            changes_model = obeyed or words[2] in vocabulary.OBSTACLES
-            harmless = True
-        if self.commands and changes_model:
-            self.late.append(self.cite(token))
-        elif self.commands or (not changes_model and (harmless or token.text in vocabulary.HARMLESS_MATLAB)):
-            self.ignored.append(self.cite(token, f"MATLAB's {token.text}"))
-        else:
-            advice = did_you_mean(token.text, self.statements) or " Delete it, or move it below stoch_simul."
-            message = f"'{token.text}' is not a statement read here, and as MATLAB it could change the model."
-            self.problems.add(str(self.source.error(token, message + advice)))
-
     def model(self, opener: Token) -> None:
         self.in_model = True
         try:
@@ -256,27 +214,3 @@ class _Reader(DynareParser):
 
         self.block(opener, line)
         self.ignored.append(self.cite(opener))
-
-    def command(self, token: Token) -> None:
-        word, options, listed = token.text.lower(), self.options(), self.names(VARIABLE)
-        if word in self.commands:
-            self.ignored.append(self.cite(token, f"another {word}"))
-            return
-        if word == "estimation" and self.late:
-            self.obstruct("likelihood", token, f"estimation after a change to {listing(self.late)}")
-        self.commands.append(word)
-        self.file.shown = self.file.shown or listed
-        passed = []
-        for name, value in options.items():
-            task, neutral = vocabulary.OBSTACLES.get(name, ("", value))
-            if name in vocabulary.SETTINGS[word] and value.isdecimal() and len(value) < 10:
-                self.file.settings[name] = int(value)
-            elif name in vocabulary.SETTINGS[word]:
-                self.obstruct("irf" if name == "irf" else "likelihood", token, f"{name}={value}")
-            elif value != neutral:
-                self.obstruct(task, token, f"the option {name}{'=' * bool(value)}{value}")
-            elif (name, value) != ("order", "1"):
-                instead = vocabulary.REPLACED_BY.get(name)
-                passed.append(f"{name} (use {instead})" if instead else name)
-        if passed:
-            self.ignored.append(f"{self.cite(token)} options {', '.join(passed)}")
