@@ -71,7 +71,8 @@ def principal_components(
     singular = roots[-1] < 1e-12
     if singular:
         notify(
-            "The correlation matrix is singular (a series is a mix of others), so Bartlett's test is blank."
+            "The correlation matrix is singular (a series is a mix of others, or periods are too few), "
+            "so Bartlett's test is blank."
         )
     chi2 = np.nan if singular else -(count - 1 - (2 * size + 5) / 6) * np.log(roots).sum()
     freedom = size * (size - 1) // 2

@@ -111,7 +111,7 @@ def decompose(
 
     y = np.log(values) if in_logs else values
     # A locally constant pattern (degree 0) is far steadier at the end of the sample than a linear one.
-    parts = STL(y, period=PER_YEAR[frequency(first)], seasonal=STL_WINDOW, seasonal_deg=0).fit()
+    parts = STL(y, period=PER_YEAR[frequency(first)], seasonal=STL_WINDOW, seasonal_deg=0).fit(inner_iter=3)
     clean = y - parts.seasonal
     return (np.exp(clean), np.exp(parts.trend)) if in_logs else (clean, parts.trend)
 
@@ -128,16 +128,17 @@ def _x13(values: np.ndarray, first: pd.Period, in_logs: bool, name: str) -> tupl
     # X-13 reads fixed-width numbers and chokes on odd titles, so it gets a plain series of ordinary size.
     scale = np.abs(values).mean() / 100
     series = pd.Series(values / scale, pd.period_range(first, periods=len(values)).to_timestamp(), name="y")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    for outliers in (True, False):
         try:
-            result = x13as.x13_arima_analysis(series, log=in_logs)
+            with warnings.catch_warnings(action="ignore"):
+                result = x13as.x13_arima_analysis(series, log=in_logs, outlier=outliers)
         except (X13Error, X13NotFoundError, OSError) as error:
-            reason = " ".join(str(error).split())[:300]
-            raise InputError(
-                f"X-13 could not adjust {name}: {reason} Shorten the sample, or use STL."
-            ) from None
-    return result.seasadj.to_numpy() * scale, result.trend.to_numpy() * scale
+            reason = " ".join(str(error).split()).removeprefix("ERROR: ").split(". ")[0].rstrip(".")
+            continue
+        if not outliers:
+            notify(f"X-13 failed on {name} with its search for outliers, and ran without it.")
+        return result.seasadj.to_numpy() * scale, result.trend.to_numpy() * scale
+    raise InputError(f"X-13 could not adjust {name}: {reason}. Shorten the sample, or use STL.")
 
 
 def _describe(series: pd.Series, clean: np.ndarray, trend: np.ndarray, in_logs: bool) -> dict[str, object]:

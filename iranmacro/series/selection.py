@@ -26,6 +26,8 @@ from iranmacro.script import name_key
 
 def series_expression(databank: Databank, text: str) -> Expr:
     """A column by its name, whatever characters that has, or else an expression of columns."""
+    if text in databank.values.columns:
+        return Var(text)
     spelling = {name_key(column): column for column in databank.values.columns}
     if name_key(text) in spelling:
         return Var(spelling[name_key(text)])
@@ -96,7 +98,8 @@ def sample_ends(
 
 def stretches(values: np.ndarray) -> list[slice]:
     """Each run of values with no gap in it."""
-    edges = np.flatnonzero(np.diff(np.isfinite(values), prepend=False, append=False)).tolist()
+    known = np.concatenate([[False], np.isfinite(values), [False]])
+    edges = np.flatnonzero(known[1:] != known[:-1]).tolist()
     return [slice(first, stop) for first, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 

@@ -28,7 +28,6 @@ def test_with_no_arguments_it_forecasts_irans_inflation(cli):
 
 def test_the_us_example_forecasts_the_inflation_that_statsmodels_ships():
     result = dma("us", horizons=[1], forgetting=[(0.99, 0.99)])
-    # The shipped rate is rounded, and made from an earlier release of the index.
     assert np.corrcoef(result.actual[1:], macrodata.load_pandas().data["infl"][1:])[0, 1] > 0.999
     assert result.forecasts["period"].min() == pd.Period("1970Q1")
 

@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from iranmacro.errors import InputError
+from iranmacro.series.dma.prepare import bridge_gaps
 from iranmacro.series.dma.study import dma
 from iranmacro.series.dma.vintages import choose_code, transform
 from iranmacro.series.pca import principal_components
@@ -99,6 +101,18 @@ def test_a_seasonal_target_is_adjusted_before_it_is_transformed(noise, study):
         study('target = { series = "y", code = 5, scale = 100, seasonal = "stl" }'), data, **ONE_PAIR
     )
     assert (result.actual - growth).abs().max() < 0.25
+
+
+def test_a_gap_runs_from_the_last_value_towards_the_mean():
+    x = lfilter([1], [1, -0.5], np.random.default_rng(0).normal(size=5000)) + 10
+    filled = bridge_gaps(np.concatenate([[np.nan], x, [14, np.nan, np.nan, 3]]))
+    assert np.isnan(filled[0])
+    assert filled[-4:] == pytest.approx([14, 12, 11, 3], abs=0.15)
+
+
+def test_a_trending_level_draws_a_notice(noise, caplog):
+    dma(data=noise.assign(b=np.exp(np.arange(60) / 5)), target="y", **ONE_PAIR)
+    assert "early range by the end: b." in caplog.text
 
 
 def test_gaps_in_the_target_and_at_the_end_of_a_predictor(noise, caplog):

@@ -6,6 +6,7 @@ before it. Each later row is the last of a fresh preparation of everything up to
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from iranmacro.series.dma.spec import CODES, Ingredient
 from iranmacro.series.dma.vintages import FEWEST_VALUES, Vintages
 from iranmacro.series.pca import eigen
 
+ADRIFT = 10  # standard deviations
+
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
@@ -25,7 +28,7 @@ class Prepared:
     target: np.ndarray
     centre: float
     spread: float
-    factors: np.ndarray  # by period, lag and block; 0, the mean, where a block has no value
+    factors: np.ndarray  # by period, lag and block; 0, the mean, before a block starts
     started: np.ndarray  # by period and block
     bvar: np.ndarray  # the BVAR's variables beside the target
     recipe: pd.DataFrame  # how each series was prepared
@@ -52,16 +55,29 @@ class Factor:
         # A lone series keeps its first scale, so that a stable coefficient on it stays stable.
         if self._moments is None or len(self.members) > 1:
             self._moments = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
-        standard = np.where(present, (values - self._moments[0]) / self._moments[1], 0.0)
+        for column in np.flatnonzero((present[:-1] & ~present[1:]).any(axis=0)):
+            values[:, column] = bridge_gaps(values[:, column])
+        standard = np.nan_to_num((values - self._moments[0]) / self._moments[1])
         if len(self.members) == 1:
             self.loadings[:] = 1
             return standard[:, 0]
-        unit = standard / np.sqrt(present.sum(axis=0))
+        unit = standard / np.linalg.norm(standard, axis=0)
         loadings = eigen(unit.T @ unit)[1][:, 0]
         # A flip of sign between origins would undo what the filters have learnt.
         self.loadings[joined] = -loadings if loadings @ self.loadings[joined] < 0 else loadings
         score = standard @ self.loadings[joined]
         return np.asarray(score / score[present.any(axis=1)].std())
+
+
+def bridge_gaps(values: np.ndarray) -> np.ndarray:
+    """Each gap runs from the last value towards the mean, at the pace of the series' autocorrelation."""
+    mean, rows = np.nanmean(values), np.arange(len(values))
+    centred = values - mean
+    products = centred[1:] * centred[:-1]
+    squares = (centred[:-1][np.isfinite(products)] ** 2).sum()
+    persistence = np.clip(np.nansum(products) / squares, 0, 1) if squares else 0.0
+    last = np.maximum.accumulate(np.where(np.isfinite(values), rows, 0))
+    return np.where(np.isfinite(values), values, mean + centred[last] * persistence ** (rows - last))
 
 
 def prepare(
@@ -103,6 +119,12 @@ def prepare(
                     rows[new, lag, number] = np.append(np.zeros(lag), history)[new]
     _tell_gaps(factors, list(series.values()))
     count = len(blocks)
+    adrift = np.median(np.abs(rows[-FEWEST_VALUES:, 0, :count]), axis=0) > ADRIFT
+    if adrift.any():
+        notify(
+            f"Far outside their early range by the end: {listing(list(compress(blocks, adrift)))}. Trending levels "
+            "forecast badly; use growth rates, as --blocks 'dlog(x)', or a transformation code."
+        )
     return Prepared(
         outcomes,
         float(np.nanmean(training)),
@@ -118,7 +140,7 @@ def _tell_gaps(factors: Sequence[Factor], series: Sequence[Vintages]) -> None:
     missed = {name: periods for factor in factors for name, periods in factor.missed.items()}
     if missed:
         gaps = [f"{name} ({format_periods(periods, 3)})" for name, periods in missed.items()]
-        notify(f"Missing values are taken at the series' mean: {listing(gaps)}.")
+        notify(f"Missing predictors are carried forward by their own AR(1): {listing(gaps)}.")
     if unused := [item.ingredient.series for item in series if item.joined is None]:
         notify(f"Too short or too regular to be used: {listing(unused)}.")
 
