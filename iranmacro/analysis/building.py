@@ -136,14 +136,11 @@ def _with_own(recipes: list[Recipe], own: Databank) -> list[Recipe]:
 
 
 def _gain(model: Model, before: Databank, after: Databank) -> pd.DataFrame:
-    spec = model.spec
-    names = [
-        n for n in model.endogenous + model.exogenous if n not in spec.dummies and n not in spec.definitions
-    ]
+    names = list(model.measured)
     counts = {}
     for title, databank in (("without", before), ("with", after)):
         marks = derive(model, in_model_spelling(model, databank, quiet=True)).provenance
-        cells = marks.reindex(index=after.values.index, columns=names).fillna("").to_numpy()
+        cells = marks.reindex(index=after.values.index, columns=names).to_numpy()
         counts[title] = {kind: int((cells == kind).sum()) for kind in ("observed", "proxy", "derived")}
     table = pd.DataFrame(counts).rename_axis("cells")
     shares = 100 * table / (len(names) * len(after.values))

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from iranmacro.analysis.building_view import between
 from iranmacro.data.databank import OBSERVED, PROXY, Databank
 from iranmacro.data.load import DataLike, load_data
-from iranmacro.data.periods import FREQUENCY_NAMES, frequency
+from iranmacro.data.periods import FREQUENCY_NAMES, PeriodLike, frequency
 from iranmacro.data.recipes import steps
 from iranmacro.data.recipes.making import follow
 from iranmacro.data.recipes.recipe import read_recipe
@@ -40,6 +41,8 @@ def import_data(
     model: ModelLike | None = None,
     over: DataLike | None = None,
     splice: bool = False,
+    start: PeriodLike | None = None,
+    end: PeriodLike | None = None,
 ) -> Imported:
     """Read `data` and any named `sources` through a mapping file; without one, headings are names.
 
@@ -77,7 +80,7 @@ def import_data(
         published = base.provenance.isin([OBSERVED, PROXY])
         kept = Databank.from_frame(base.values.where(published), base.provenance, base.source)
         databank = _joined(databank, kept, splice)
-    return Imported(databank, series, notes)
+    return Imported(between(databank, start, end), series, notes)
 
 
 def in_model_spelling(model: Model, databank: Databank, quiet: bool = False) -> Databank:

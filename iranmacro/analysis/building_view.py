@@ -6,10 +6,10 @@ import pandas as pd
 
 from iranmacro.data.databank import KINDS, Databank
 from iranmacro.data.load import DataLike, load_data, model_data
-from iranmacro.data.periods import PeriodLike, format_span
-from iranmacro.data.workfile import Workfile
+from iranmacro.data.periods import PeriodLike, format_span, frequency, parse_period
 from iranmacro.errors import InputError, did_you_mean
 from iranmacro.language.load import ModelLike, load_model
+from iranmacro.language.model import Model
 from iranmacro.script import name_key
 
 
@@ -22,14 +22,7 @@ def show_data(
     end: PeriodLike | None = None,
 ) -> Databank:
     """These series and periods of the data given, or else of the model's own."""
-    model = load_model(model)
-    databank = model_data(model, data)
-    try:
-        rows = Workfile(model, databank).rows(start, end)
-    except InputError as error:
-        raise InputError(
-            *(text.replace(", or use `iranmacro forecast`", "") for text in error.problems)
-        ) from None
+    databank = between(model_data(load_model(model), data), start, end)
     names = databank.values.columns.tolist()
     if series:
         spelling = {name_key(name): name for name in names}
@@ -42,8 +35,31 @@ def show_data(
                 )
             )
         names = list(dict.fromkeys(spelling[name_key(name)] for name in series))
-    marks = None if databank.marks is None else databank.marks[names].iloc[rows]
-    return Databank(databank.values[names].iloc[rows], marks, databank.source)
+    marks = None if databank.marks is None else databank.marks[names]
+    return Databank(databank.values[names], marks, databank.source)
+
+
+def between(databank: Databank, start: PeriodLike | None, end: PeriodLike | None) -> Databank:
+    """The periods from `start` through `end`, which must lie within the data."""
+    index = databank.values.index
+    first = index[0] if start is None else parse_period(start, frequency(index))
+    last = index[-1] if end is None else parse_period(end, frequency(index), last=True)
+    if not (first in index and last in index):
+        raise InputError(
+            f"The range is outside the data ({databank.span}). Choose --from and --to within them."
+        )
+    if first > last:
+        raise InputError(f"The range starts in {first}, after its end in {last}.")
+    marks = None if databank.marks is None else databank.marks.loc[first:last]
+    return Databank(databank.values.loc[first:last], marks, databank.source)
+
+
+def measured(model: Model, databank: Databank) -> Databank:
+    """The databank less the model's dummies and definitions, which would flatter its share of sound cells."""
+    made = {name_key(name) for name in (*model.spec.dummies, *model.spec.definitions)}
+    names = [name for name in databank.values if name_key(name) not in made] or list(databank.values)
+    marks = None if databank.marks is None else databank.marks[names]
+    return Databank(databank.values[names], marks, databank.source)
 
 
 def coverage(data: DataLike, calendar: str = "gregorian") -> pd.DataFrame:

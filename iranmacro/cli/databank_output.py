@@ -10,6 +10,7 @@ from iranmacro.errors import InputError
 
 if TYPE_CHECKING:
     from iranmacro.data.databank import Databank
+    from iranmacro.language.model import Model
     from iranmacro.report.run import Run
 
 Sources = Annotated[
@@ -29,12 +30,15 @@ def named_files(pairs: list[str] | None, **options: list[str] | None) -> dict[st
     return files
 
 
-def report_databank(run: Run, databank: Databank) -> None:
+def report_databank(run: Run, databank: Databank, model: Model | None = None) -> None:
     """Print how much is observed, and save databank.csv and provenance.csv."""
-    from iranmacro.analysis.building_view import provenance_summary
+    from iranmacro.analysis.building_view import measured, provenance_summary
 
-    values, basis = databank.values, databank.basis()
-    title = f"{values.shape[1]} series, {run.span(values.index)}"
-    run.show(provenance_summary(databank), title, basis, decimals=1)
-    run.save("databank", values, "Databank", basis)
-    run.save("provenance", databank.provenance, "Provenance of each cell", basis)
+    counted = databank if model is None else measured(model, databank)
+    title = f"{counted.values.shape[1]} series, {run.span(databank.values.index)}"
+    if aside := databank.values.shape[1] - counted.values.shape[1]:
+        title += f", and {aside} dummies or definitions that are not counted"
+    run.show(provenance_summary(counted), title, counted.basis(), decimals=1)
+    # A copy joins columns that were added one by one, which pandas would otherwise warn of.
+    run.save("databank", databank.values.copy(), "Databank", counted.basis())
+    run.save("provenance", databank.provenance.copy(), "Provenance of each cell", counted.basis())

@@ -21,7 +21,7 @@ def write(name, text):
 
 
 def table(name):
-    return pd.read_csv(name, index_col=0, float_precision="round_trip")
+    return pd.read_csv(name, index_col=0)
 
 
 @pytest.fixture
@@ -92,7 +92,7 @@ def test_a_filled_template_gives_the_same_estimates_and_is_never_replaced(cli):
 
 def test_the_iranian_template_lists_every_series_but_those_the_model_makes(cli):
     cli("data", "template", "--calendar", "solar", "--out", "t")
-    sheet, model = pd.read_excel("t/template.xlsx", index_col=0), load_model()
+    sheet, model = pd.read_excel("t/template.xlsx", index_col=0, engine="openpyxl"), load_model()
     made = {*model.spec.dummies, *model.spec.definitions}
     assert set(sheet.index) == {*model.endogenous, *model.exogenous} - made
     assert sheet[["label", "unit", "label_fa"]].notna().all(axis=None)
@@ -192,7 +192,9 @@ def test_the_world_banks_series_agree_with_the_printed_means(with_wdi):
     # Before 1972 the taxes are not published, and inflation since makes them negligible in the mean.
     assert values["IRGRTDV"].sum() / 42 == pytest.approx(printed["IRGRTDV"], rel=0.05)
     liquidity = printed[["IRDDVPGDPM", "IRSDVPGDPM", "IRCUVPGDPM"]].sum()
-    assert (values["IRM2V"] / values["IRPGDPM"]).interpolate().mean() == pytest.approx(liquidity, rel=0.1)
+    # Broad money does not agree: it falls short of the Bank's liquidity, and must say so.
+    assert (values["IRM2V"] / values["IRPGDPM"]).interpolate().mean() < 0.95 * liquidity
+    assert set(with_wdi.databank.provenance["IRM2V"]) == {"proxy", ""}
 
 
 def test_the_world_banks_services_and_factor_income_stay_out(with_wdi):

@@ -35,13 +35,15 @@ def build(
     """Build a model's databank from published files, marking what each cell rests on."""
     from iranmacro.analysis.building import build_databank
     from iranmacro.errors import listing
+    from iranmacro.language.load import load_model
 
     with options.start_run(context) as run:
+        loaded = load_model(model)
         sources = named_files(source, wdi=wdi, un=un, employment=employment)
-        built = build_databank(model, data or None, sources=sources, complete=complete)
+        built = build_databank(loaded, data or None, sources=sources, complete=complete)
         credits = dict.fromkeys(credit or name for name, credit in built.sources.items())
         run.head(model=model, sources="; ".join(credits))
-        report_databank(run, built.databank)
+        report_databank(run, built.databank, loaded)
         run.save("series", built.notes, "What each series is made from")
         if built.gain is not None:
             title = "Cells that rest on published figures, without and with your files"

@@ -34,6 +34,8 @@ def import_(
     splice: Annotated[
         bool, typer.Option("--splice", help="Link each later file to the first by its growth rates.")
     ] = False,
+    start: options.From = None,
+    end: options.To = None,
     calendar: options.Calendar = "gregorian",
     out: options.Out = None,
 ) -> None:
@@ -49,7 +51,16 @@ def import_(
         is_model = over in bundled.model_names()
         base = model_data(load_model(over)) if over and is_model else over
         model = model or (over if is_model else None)
-        result = import_data(paths, mapping=mapping, sources=sources, model=model, over=base, splice=splice)
+        result = import_data(
+            paths,
+            mapping=mapping,
+            sources=sources,
+            model=model,
+            over=base,
+            splice=splice,
+            start=start,
+            end=end,
+        )
         read = ", ".join([*paths, *(path for listed in sources.values() for path in listed)])
         lines = {"model": model, "data": read, "mapping": mapping, "over": over}
         run.head(**{key: str(text) for key, text in lines.items() if text})

@@ -1,5 +1,6 @@
 """iranmacro data show"""
 
+import csv
 from typing import Annotated
 
 import typer
@@ -18,7 +19,8 @@ def show(
     model: options.Model = options.DEFAULT_MODEL,
     data: options.Data = None,
     series: Annotated[
-        list[str] | None, typer.Option(metavar="A,B", help="Only these series, in every period.")
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Only these series, in full. Quote a name that has a comma."),
     ] = None,
     start: options.From = None,
     end: options.To = None,
@@ -26,14 +28,12 @@ def show(
     out: options.Out = None,
 ) -> None:
     """Print a databank and what it rests on; --out exports it."""
-    from iranmacro.analysis.building_view import coverage, show_data
+    from iranmacro.analysis.building_view import coverage, measured, show_data
     from iranmacro.language.load import load_model
 
     with options.start_run(context) as run:
         loaded = load_model(model)
-        names = [name.strip() for listed in series or [] for name in listed.split(",") if name.strip()]
-        if data and names:  # a heading may hold a comma
-            names = _whole_headings(series or [], names, show_data(loaded, data).values.columns.tolist())
+        names = [name.strip() for row in csv.reader(series or []) for name in row if name.strip()]
         databank = show_data(loaded, data, series=names, start=start, end=end)
         values, table = databank.values, coverage(databank, calendar)
         labels = [loaded.label(name) for name in table.index]
@@ -51,9 +51,5 @@ def show(
             latest = values[shown].loc[: values[shown].last_valid_index()].tail(PERIODS_SHOWN)
             note = "--series A,B prints any series in full; --out DIR exports them all."
             run.show(latest.T.rename_axis(index="series", columns=None), "Latest values", note)
-        report_databank(run, databank)
-        run.save("coverage", described, "Cells of each kind, by series", databank.basis())
-
-
-def _whole_headings(typed: list[str], split: list[str], headings: list[str]) -> list[str]:
-    return typed if set(typed) <= set(headings) else split
+        report_databank(run, databank, loaded)
+        run.save("coverage", described, "Cells of each kind, by series", measured(loaded, databank).basis())

@@ -6,18 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from iranmacro.data.calendar_series import calendar_series, dummy
-from iranmacro.data.databank import DERIVED, OBSERVED, PROXY, RECONSTRUCTED, Databank
+from iranmacro.data.calendar_series import dummy
+from iranmacro.data.databank import DERIVED, PROXY, RECONSTRUCTED, Databank
 from iranmacro.data.load import DataLike, load_data
 from iranmacro.data.periods import format_periods, parse_period
 from iranmacro.data.recipes import steps
 from iranmacro.data.recipes.columns import GRADES, Columns, Graded
-from iranmacro.data.recipes.formula import parse_formula, split_column
 from iranmacro.data.recipes.recipe import ALLOCATION, Part, Recipe
-from iranmacro.errors import InputError, Problems, did_you_mean, listing
-from iranmacro.language.evaluate import evaluate
-from iranmacro.language.expand import CUMULATED
-from iranmacro.language.expr import Var, variables
+from iranmacro.data.recipes.scope import Scope
+from iranmacro.errors import InputError, Problems, listing
 from iranmacro.notices import notify
 from iranmacro.script import name_key
 
@@ -63,6 +60,7 @@ class _Maker:
 
     def follow(self, recipe: Recipe, files: Mapping[str, Databank]) -> None:
         self.columns = Columns(recipe, files, self.periods)
+        self.scope = Scope(self.columns, self.made, self.names, self.failed)
         periods = self.columns.periods
         if self.periods is not None:
             pad = (
@@ -144,7 +142,7 @@ class _Maker:
     def _part(self, part: Part) -> Graded:
         periods = self.columns.periods
         within = dummy(periods, part.first, part.last) > 0
-        values, grades = self._read(part, within)
+        values, grades = self.scope.read(part, within)
         values = np.where(within, values * part.scale, np.nan)
         grades = np.where(np.isnan(values), 0, grades)
         if part.fill:
@@ -155,7 +153,7 @@ class _Maker:
             values, grades = steps.chain(values, part.chain, periods), _carried(grades, DERIVED)
         elif part.inventory:
             depreciation, opening = part.inventory
-            start = None if opening is None else self._formula(opening, part, within).values
+            start = None if opening is None else self.scope.formula(opening, part, within).values
             values = steps.perpetual_inventory(values, depreciation, start, periods)
             grades = _carried(grades, DERIVED if part.kind else PROXY)
         elif part.statistic:
@@ -164,92 +162,18 @@ class _Maker:
             grades = np.full(len(periods), _carried(grades, DERIVED)[-1])
         if part.rebase:
             base = dummy(periods, part.rebase[0], part.rebase[0]) > 0
-            target = self._formula(part.rebase[1], part, base).values
+            target = self.scope.formula(part.rebase[1], part, base).values
             factor = target[base].mean() / values[base].mean() if base.any() else np.nan
             if not np.isfinite(factor) or factor == 0:
                 raise InputError(
                     f"it cannot be rebased in {part.rebase[0]}, where it or '{part.rebase[1]}' is missing or zero."
                 )
             values = values * factor
-        if part.kind:
+        if part.kind == ALLOCATION:
+            grades = np.full(len(periods), GRADES.index(ALLOCATION))
+        elif part.kind:
             grades = np.maximum(GRADES.index(part.kind), _passed_on(grades))
         return Graded(values, grades)
-
-    def _read(self, part: Part, within: np.ndarray) -> Graded:
-        if part.formula is None:
-            return self.columns.get(part.column or "", part.source)
-        if part.column is not None and self._is_heading(part.column, part.where):
-            return self.columns.get(part.column)
-        return self._formula(part.formula, part, within)
-
-    def _is_heading(self, text: str, where: str) -> bool:
-        """Whether plain text in quotes means a heading or a formula. In doubt, the user must say."""
-        held, made = self.columns.holders(text), name_key(text) in self.made
-        if held and made:
-            raise InputError(
-                f"'{text}' is both a heading and a series made above. "
-                f'Write {{ column = "{text}" }} for the heading, or {{ formula = "{text}" }} for the series.'
-            )
-        if held or made:
-            return bool(held)
-        try:
-            names = [variable.name for variable in variables(parse_formula(text, where))]
-        except InputError as error:
-            if "{" in text:
-                raise
-            advice = " If it is a formula, write { formula = ... } to see its fault."
-            raise InputError(self.columns.lacks(text) + advice * ("*" in text or "+" in text)) from error
-        # 'GDP-1390' is a good formula, and more likely a slip for the heading 'GDP-1391'.
-        if names != [text] and not set(text) & set("*/+{") and self.columns.nearly_has(text):
-            raise InputError(self.columns.lacks(text) + " For a formula, write { formula = ... }.")
-        return False
-
-    def _formula(self, text: str, part: Part, within: np.ndarray) -> Graded:
-        periods, expr = self.columns.periods, parse_formula(text, part.where)
-        inputs: dict[Var, Graded] = {}
-        problems: list[str] = []
-        for variable in variables(expr):
-            try:
-                inputs[variable] = self._variable(variable, part)
-            except InputError as error:
-                problems += error.problems
-        if len(inputs) < len(variables(expr)):
-            raise InputError(*problems)
-        found = evaluate(expr, lambda leaf: inputs[leaf].values)  # type: ignore[index]
-        values = np.broadcast_to(np.asarray(found, float), len(periods))
-        series = [graded for variable, graded in inputs.items() if variable.name[0] != "@"]
-        undefined = ~np.isfinite(values) & np.all([np.isfinite(x.values) for x in series], axis=0) & within
-        if undefined.any():
-            notify(
-                f"{part.where} is left empty in {format_periods(periods[undefined])}: '{text}' divides by zero "
-                "or leaves a function's domain."
-            )
-        # A number from no data at all is an assumption, unless the recipe says what it is.
-        least = OBSERVED if len(series) == 1 or part.kind else DERIVED if series else RECONSTRUCTED
-        floor = np.full(len(periods), GRADES.index(least))
-        return Graded(
-            np.where(np.isfinite(values), values, np.nan), np.max([floor, *(x.grades for x in series)], 0)
-        )
-
-    def _variable(self, variable: Var, part: Part) -> Graded:
-        name, periods = variable.name, self.columns.periods
-        if name.startswith(CUMULATED):
-            raise InputError("for a running sum use inventory = { depreciation = 0, opening = ... }.")
-        if name[0] == "@":
-            return Graded(
-                calendar_series(name, periods + variable.shift, periods[0]), np.zeros(len(periods), int)
-            )
-        if name_key(name) in self.failed:
-            raise InputError  # with no message: that series' own fault is already reported
-        if (found := self.made.get(name_key(name))) is None:
-            source, heading = split_column(name, list(self.columns.files))
-            source = source or part.source
-            unknown = heading == name and not self.columns.holders(heading, source)
-            if unknown and (near := did_you_mean(name, self.names.values())):
-                raise InputError(f"'{name}' is neither a heading nor a series made above.{near}")
-            found = self.columns.get(heading, source)
-        values, grades = (pd.Series(array).shift(-variable.shift) for array in found)
-        return Graded(values.to_numpy(float), grades.fillna(0).to_numpy(int))
 
 
 def _passed_on(grades: np.ndarray) -> np.ndarray:
