@@ -164,4 +164,6 @@ def _is_minimum(criterion: Criterion, point: Array) -> bool:
     if not np.isfinite(size := criterion.size(point)):
         return False
     actual = criterion.weigh(np.concatenate([one.moments(one.actual) for one in criterion.group]))
-    return _removable(criterion, point) <= ANGLE * size + ROUNDING * float(np.linalg.norm(actual))
+    # Rounding follows the largest terms, which in dlog(y) = C(1)*(log(y(-1)) - ...) dwarf the left side.
+    terms = np.abs(actual) + np.abs(criterion.regressors(point)) @ np.abs(point)
+    return _removable(criterion, point) <= ANGLE * size + ROUNDING * float(np.linalg.norm(terms))

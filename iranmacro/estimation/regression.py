@@ -17,8 +17,7 @@ from iranmacro.estimation.sample import (
 )
 from iranmacro.language.derivative import gradient
 from iranmacro.language.equation import Equation
-from iranmacro.language.expand import expand
-from iranmacro.language.expr import ONE, ZERO, Call, Coef, Expr, coefficients, neg, variables
+from iranmacro.language.expr import ONE, ZERO, Call, Coef, Expr, add, coefficients, mul, neg, variables
 from iranmacro.language.printer import to_text
 
 Values = Mapping[str, float]
@@ -70,7 +69,7 @@ class Regression:
         texts = dict.fromkeys(self.names, "nonlinear")
         for name, slope in _written_slopes(self.equation.rhs).items():
             if slope != ZERO and not coefficients(slope):
-                texts[name] = "constant" if slope == ONE else to_text(_signed(slope))
+                texts[name] = "constant" if slope == ONE else to_text(slope)
         return texts | {rho.name: f"AR({order})" for order, rho in self.equation.ar if isinstance(rho, Coef)}
 
     @cached_property
@@ -109,26 +108,32 @@ class Regression:
         return columns if self.instruments is None else self.instruments @ (self.instruments.T @ columns)
 
 
-def _written_slopes(rhs: Expr) -> dict[str, Expr]:
-    """Slopes in which d(x), dlog(x) and their like stay as written, unless they hold a coefficient."""
+def _written_slopes(expr: Expr) -> dict[str, Expr]:
+    """What each coefficient multiplies, in the order and words of the text. Only for showing to the user.
 
-    def opened(node: Expr) -> Expr:
-        if not isinstance(node, Call) or not coefficients(node):
-            return node
-        inner = Call(node.op, tuple(map(opened, node.args)))
-        return inner if node.op in ("+", "neg", "*", "/") else expand(inner)
-
-    return slopes_of(opened(rhs))
-
-
-def _signed(expr: Expr) -> Expr:
-    """-x in place of the x*-1 that differentiation leaves."""
+    Where a coefficient enters nonlinearly, the result holds a coefficient.
+    """
     if not isinstance(expr, Call):
-        return expr
-    args = tuple(map(_signed, expr.args))
-    if expr.op == "*" and neg(ONE) in args:
-        return neg(args[1 - args.index(neg(ONE))])
-    return Call(expr.op, args)
+        return {expr.name: ONE} if isinstance(expr, Coef) else {}
+    parts: dict[str, list[Expr]] = {}
+    for position, arg in enumerate(expr.args):
+        for name, slope in _written_slopes(arg).items():
+            args = (*expr.args[:position], slope, *expr.args[position + 1 :])
+            match expr.op, position:
+                case "+", _:
+                    part = slope
+                case "neg", _:
+                    part = neg(slope)
+                case "*", _:
+                    part = neg(args[1 - position]) if slope == neg(ONE) else mul(*args)
+                case "/" | "d" | "@movav" | "@movsum", 0:
+                    part = Call(expr.op, args)
+                case "@recode", 1 | 2:
+                    part = Call(expr.op, (args[0], *((slope, ZERO) if position == 1 else (ZERO, slope))))
+                case _:
+                    part = expr
+            parts.setdefault(name, []).append(part)
+    return {name: add(*pieces) for name, pieces in parts.items()}
 
 
 def _is_constant(slope: Expr) -> bool:

@@ -150,3 +150,8 @@ def test_a_failed_run_writes_nothing(cli):
     outcome = cli("estimate", "klein", "--to", "1923", "--out", "o")
     assert outcome.status == 2
     assert not Path("o").exists()
+
+
+def test_charts(cli):
+    assert cli("estimate", "klein", "--plot", "--out", "o").status == 0
+    assert {path.read_bytes()[:4] for path in Path("o").rglob("*.png")} == {b"\x89PNG"}

@@ -150,3 +150,17 @@ def test_principal_components_of_the_instruments():
     assert_allclose(
         estimate(KLEIN, method="2sls", components=3).params[:4], expected[["one", "p", "p1", "w"]]
     )
+
+
+@pytest.mark.parametrize("noise", [1e-11, 1e-13, 0])
+def test_a_nearly_perfect_fit_of_small_changes_in_large_levels(noise):
+    rng = np.random.default_rng(0)
+    x = 20 + rng.normal(0, 1e-3, 40).cumsum()
+    y = 1 + 0.8 * x
+    for t in range(1, 40):
+        y[t] = (
+            y[t - 1] - 0.3 * (y[t - 1] - 1 - 0.8 * x[t - 1]) + 0.2 * (x[t] - x[t - 1]) + noise * rng.normal()
+        )
+    data = pd.DataFrame({"x": np.exp(x), "y": np.exp(y)}, range(1960, 2000))
+    estimates = fitted("dlog(y) = C(1)*(log(y(-1)) - C(2) - C(3)*log(x(-1))) + C(4)*dlog(x)", data)
+    assert_allclose(estimates.params, [-0.3, 1, 0.8, 0.2], rtol=1e-5)

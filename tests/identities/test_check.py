@@ -86,3 +86,10 @@ def test_a_model_with_no_identities(cli):
     outcome = cli("check", "m.txt", "--data", "d.csv", "--fix", "adjust")
     assert outcome.status == 0
     assert "not tested: x" in outcome.out
+
+
+@pytest.mark.parametrize("closure", [None, "demand"])
+def test_the_bundled_databank_holds(closure):
+    check = check_identities("bidabad", closure=closure)
+    assert check.identities["holds"].tolist() == [True] * 135
+    assert check.identities["periods_tested"].min() >= 42

@@ -148,3 +148,28 @@ def test_the_three_tests_agree_with_the_libraries():
         acorr_ljungbox(NOISE, 1)["lb_pvalue"].iloc[0],
     ]
     assert_allclose(zero_forecast_test(NOISE)[4:], expected)
+
+
+def test_a_residual_is_zero_in_forecasts(cli):
+    NOISY.assign(x=NOISY.x + 5, p=NOISY.p + 5).to_csv("d.csv")
+    outcome = cli("check", "klein", "--data", "d.csv", "--fix", "residual", "--out", "r")
+    assert "Zero is not a safe forecast" in outcome.out
+    assert cli("forecast", "r/model.txt", "--to", "1944", "--out", "f").status == 0
+    solution = pd.read_csv("f/solution.csv")
+    assert_allclose(solution.k.diff()[1:], solution.i[1:], atol=1e-8)
+    assert (pd.read_csv("f/assumptions.csv", index_col=0).loc[["x_res", "k_res"], "1942":] == 0).all(
+        axis=None
+    )
+
+
+def test_the_iranian_model_is_repaired_with_its_closures_and_coefficients(cli):
+    rounded = model_data(load_model("bidabad")).values.map(lambda value: float(f"{value:.6g}"))
+    rounded.to_csv("d.csv")
+    assert cli("check", "--data", "d.csv").status == 1
+    assert cli("check", "--data", "d.csv", "--fix", "adjust", "--from", "1995", "--out", "r").status == 0
+    assert cli("check", "r/model.txt", "--from", "1995").status == 0
+    after = load_data("r/databank.csv").values
+    assert_allclose(after["IRGDPM"], rounded["IRGDPM"], rtol=1e-4)
+    outcome = cli("simulate", "r/model.txt", "--closure", "demand", "--track", "--from", "1998")
+    assert outcome.status == 0
+    assert "published" in outcome.out

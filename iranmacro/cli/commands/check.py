@@ -68,7 +68,9 @@ def check_command(
         elif not found.holds:
             run.say("--fix repairs them: adjust, residual, bridge or bridge-residual.")
             if (largest := found.failures["relative_gap"].max()) < 1e-3:
-                run.say(f"No gap passes {largest:.1g} of the terms. If that is rounding, raise --tolerance.")
+                run.say(
+                    f"The largest gap is {largest:.2g} of the terms. If that is rounding, raise --tolerance."
+                )
         run.say(final.basis)
         when = " after the repair" if fix else ""
         run.save("identities", final.identities, f"Identities{when}", final.basis)

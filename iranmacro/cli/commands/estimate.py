@@ -106,7 +106,7 @@ def estimate_command(
             if not detailed:
                 _show_summary(run, estimates, with_coefficients=not compare)
             for name, table in tables.items():
-                _show_part(run, table, titles[name], detailed)
+                _show_part(run, table, titles[name], detailed, loaded.spec.headline)
                 run.save(name, table, titles[name], estimates.basis)
             run.say(estimates.basis)
         _save(run, estimates)
@@ -192,12 +192,19 @@ def _show_equation(run: Run, estimates: Estimates, variable: str) -> None:
     )
 
 
-def _show_part(run: Run, table: pd.DataFrame, title: str, detailed: list[str]) -> None:
+def _show_part(
+    run: Run, table: pd.DataFrame, title: str, detailed: list[str], headline: tuple[str, ...]
+) -> None:
     """A table with an 'equation' column: the rows asked for, or the first few."""
     rows = table[table["equation"].isin(detailed)] if detailed else table
     if len(rows) > MOST_COEFFICIENTS_SHOWN and not detailed:
         by_p = "p" in rows
-        rows = (rows.sort_values("p") if by_p else rows).head(MOST_EQUATIONS_SHOWN)
+        rows = (
+            rows.sort_values("p")
+            if by_p
+            else rows.iloc[(~rows["equation"].isin(headline)).argsort(kind="stable")]
+        )
+        rows = rows.head(MOST_EQUATIONS_SHOWN)
         title += (
             f": the {len(rows)} lowest p of {len(table)}" if by_p else f": {len(rows)} of {len(table)} rows"
         )
