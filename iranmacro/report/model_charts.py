@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from matplotlib.figure import Figure
 
-from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.language.model import Model
 from iranmacro.language.printer import to_text
 from iranmacro.report.drawing import Band, Line, Panel, sheet
@@ -33,7 +32,7 @@ def fit_charts(estimates: Estimates, calendar: str = "gregorian", *, lang: str =
     """fit_NAME for each equation: its left side and fitted values, and its residuals."""
     words, model = load_words(lang), estimates.model
     errors = estimates.fit.set_index("equation")["se_regression"]
-    series = set(measured(model))
+    series = set(model.measured)
     for name, actual in estimates.actual.items():
         equation, number = model.by_variable[name], model.label(name).number
         left = to_text(equation.lhs)
@@ -235,7 +234,7 @@ def _bands(table: pd.DataFrame, words: Words, line: int = 0) -> list[Band]:
 
 def _note(basis: Basis, periods: pd.Index, words: Words, name_closure: bool = True) -> str:
     closure = f"{words.closure(basis.closure)}. " if basis.closure and name_closure else ""
-    return closure + words.basis(basis.databank, measured(basis.model), periods)
+    return closure + words.basis(basis.databank, basis.model.measured, periods)
 
 
 def _sheets(stem: str, contents: list[Panel], title: str, note: str, calendar: str, words: Words) -> Charts:

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from iranmacro.analysis.reproduction.closures import closure_summary
-from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.analysis.reproduction.reproduce import Reproduction
 from iranmacro.analysis.reproduction.sectors import sector_flows
 from iranmacro.analysis.reproduction.verdicts import NOT_TESTABLE, Table
@@ -31,7 +30,7 @@ def shock_terms(result: Reproduction, words: Words) -> dict[str, str]:
 
 def present(run: Run, result: Reproduction) -> None:
     words, model = load_words("en"), result.model
-    note = result.databank.basis(measured(model))
+    note = result.databank.basis(model.measured)
     run.head(
         model=model.spec.title or model.name,
         data=f"{result.databank.source}, {run.span(result.databank.values.index)}",

@@ -4,18 +4,11 @@ import numpy as np
 import pandas as pd
 
 from iranmacro.data.databank import RECONSTRUCTED, Databank
-from iranmacro.language.model import Model
 from iranmacro.notices import notify
 from iranmacro.script import name_key
 
 # Real series agree with a reconstruction to four digits only by chance, and never in one cell out of ten.
 _SAME_DIGITS, _MOST_BY_CHANCE = 5e-4, 0.1
-
-
-def measured(model: Model) -> list[str]:
-    """The model's series, less those that come from the calendar and would flatter the observed share."""
-    made = {*model.spec.dummies, *model.spec.definitions}
-    return [name for name in model.spelling.values() if name not in made]
 
 
 def with_marks_restored(databank: Databank, own: Databank) -> Databank:

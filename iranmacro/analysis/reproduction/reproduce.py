@@ -11,7 +11,7 @@ from iranmacro.analysis.evaluation import Evaluation, evaluate
 from iranmacro.analysis.reproduction import tables
 from iranmacro.analysis.reproduction.arithmetic import arithmetic
 from iranmacro.analysis.reproduction.closures import closure_table
-from iranmacro.analysis.reproduction.origin import measured, same_data, with_marks_restored
+from iranmacro.analysis.reproduction.origin import same_data, with_marks_restored
 from iranmacro.analysis.reproduction.printed import Printed, load_printed
 from iranmacro.analysis.reproduction.verdicts import Table, same_sign, with_gaps
 from iranmacro.analysis.shocks import ShockResults, shock
@@ -100,7 +100,7 @@ def reproduce(model: ModelLike = "bidabad", data: DataLike | None = None) -> Rep
     printed = load_printed(model)
     closure = printed.rules["closure"]
     databank, own_data = _data(model, data)
-    share = databank.reconstructed_share(measured(model))
+    share = databank.reconstructed_share(model.measured)
     reconstructed = share > 0
 
     estimates = estimate(model, databank, degrees="system")

@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.analysis.reproduction.sectors import sector_flows
 from iranmacro.data.databank import KINDS, Databank
 from iranmacro.data.periods import format_period
@@ -46,7 +45,7 @@ def provenance_map(model: Model, databank: Databank, words: Words, calendar: str
     years = [format_period(period, calendar) for period in marks.index]
     sectors, counts = sector_names(model, words), Counter[str]()
     groups: dict[str, list[tuple[str, list[Stretch]]]] = {name: [] for name in sectors.values()}
-    for name in measured(model):
+    for name in model.measured:
         if name_key(name) in columns:
             kinds = marks[columns[name_key(name)]].tolist()
             counts.update(kinds)

@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from iranmacro import __version__
 from iranmacro.analysis.reproduction.closures import closure_summary
-from iranmacro.analysis.reproduction.origin import measured
 from iranmacro.analysis.reproduction.reproduce import Reproduction
 from iranmacro.analysis.reproduction.tables import MEAN
 from iranmacro.analysis.reproduction.verdicts import VERDICTS
@@ -54,7 +53,7 @@ def html_report(result: Reproduction, *, lang: str = "en", calendar: str | None 
         words=words,
         version=__version__,
         title=words.pick(model.spec.title or model.name, model.spec.raw.get("title_fa", "")),
-        note=words.basis(result.databank, measured(model)),
+        note=words.basis(result.databank, model.measured),
         terms=shock_terms(result, words),
         verdicts=VERDICTS,
         year=partial(words.period, calendar=calendar),
