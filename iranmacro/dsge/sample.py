@@ -193,7 +193,7 @@ def warn_if_unprepared(sample: Sample, system: System, point: Sequence[float]) -
     if odd := values.columns[far | one_sided].tolist():
         advice = "Check each --transform." if sample.preparation else "For raw data, add --prepare."
         notify(
-            f"Warning: {listing(odd)} in {sample.source} does not look prepared: it stays on one side of the "
-            f"steady state, or strays over {_FAR} times as far as the model allows. Check the units (the "
-            f"model's 0.01 may be your 1). {advice}"
+            f"Warning: {sample.source} does not look prepared. These series stay on one side of the steady "
+            f"state, or stray over {_FAR} times as far as the model allows: {listing(odd)}. Check the units "
+            f"(the model's 0.01 may be your 1). {advice}"
         )

@@ -13,7 +13,7 @@ from iranmacro.data.readers.leftovers import is_counter
 from iranmacro.data.readers.numbers import is_number, is_text, read_column, settle
 from iranmacro.data.readers.sheets import grids_in
 from iranmacro.data.readers.source import parse_source
-from iranmacro.errors import InputError
+from iranmacro.errors import InputError, listing
 from iranmacro.notices import notify
 from iranmacro.script import name_key
 
@@ -27,7 +27,13 @@ def read_undated(file: str | Path, wanted: Collection[str]) -> tuple[pd.DataFram
         raise InputError(f"{source.path}: MATLAB data files are not read. Save the series as CSV or xlsx.")
     if source.hint("periods"):
         return None
-    found = [(grid, row) for grid in grids_in(source) if (row := _heading(grid, keys)) is not None]
+    grids = grids_in(source)
+    found = [(grid, row) for grid in grids if (row := _heading(grid, keys)) is not None]
+    if not found and not any(map(find_axis, grids)):
+        raise InputError(
+            f"{source.path} has no row of names with any of {listing(list(dict.fromkeys(wanted)))}. "
+            "Head each column with its observable's name."
+        )
     if not found or any(_dated(grid, heading, keys) for grid, heading in found):
         return None
     grid, heading = found[0]

@@ -42,6 +42,12 @@ def file_name(stem: str, name: str, taken: list[str]) -> str:
     return "_".join([stem, re.sub(r"\W", "_", name), *([str(taken.index(name) + 1)] if twins else [])])
 
 
+def _scale(model: DsgeModel) -> int:
+    """The terminal shows a model written in fractions as percentages, and one written in percent as it is."""
+    sizes = [value for name, value in model.main.values.items() if name.startswith("stderr ")]
+    return 100 if max(sizes, default=1) <= 0.05 else 1
+
+
 def _left_out(names: list[str], most: int) -> str:
     return f" {len(names) - most} more variables: see --variables or --out." if len(names) > most else ""
 
@@ -67,7 +73,7 @@ def report_responses(run: Run, result: ImpulseResponses, variables: Names) -> No
     labels = table.index.to_frame()[parts].agg(" ".join, axis=1)
     if len(quarters) > 1:
         labels += [f" q{quarter}" for quarter in table.index.get_level_values("quarter")]
-    scale = 100 if table.abs().max(axis=None) < 0.2 else 1
+    scale = _scale(model)
     run.show(
         scale * table.set_axis(pd.Index([label.replace(" ", ":") for label in labels], name="shock")),
         ("Responses on impact" if len(quarters) == 1 else "Responses")
@@ -102,7 +108,7 @@ def report_moments(run: Run, result: Moments, variables: Names) -> None:
         run.head(shocks=f"{', '.join(shocks)} only")
     sd = result.sd.rename(columns={"": "sd"})
     beside = sd.join(published.add_prefix("study "))
-    scale = 100 if sd.loc[shown].max(axis=None) < 0.5 else 1
+    scale = _scale(model)
     run.show(
         (scale * sd.loc[shown]).join(published.add_prefix("study ")),
         "Standard deviations" + (", times 100" if scale == 100 else ""),

@@ -207,3 +207,9 @@ def test_a_slip_never_crashes(write, textbook, data):
         words[data.draw(st.integers(0, len(words) - 1))] = slip
     with contextlib.suppress(IranmacroError):
         assert impulse_responses(write("".join(words))).responses.notna().all(axis=None)
+
+
+def test_a_missing_semicolon_is_one_fault(write, ar):
+    with pytest.raises(InputError) as failure:
+        load_dsge(write(ar.replace("mu = 0;", "mu = 0")))
+    assert len(failure.value.problems) == 1

@@ -172,7 +172,7 @@ def test_files_with_and_without_dates(write, ar, heading, row):
 
 
 @pytest.mark.parametrize(
-    "text", ["x,y\n0.1,1\noops,2\n", "y,x\n1,0.1\n2\n", "date,x\nfirst,0.1\nsecond,0.2\n", "x\n"]
+    "text", ["x,y\n0.1,1\noops,2\n", "y,x\n1,0.1\n2\n", "date,x\nfirst,0.1\nsecond,0.2\n", "x\n", "z\n0.1\n"]
 )
 def test_faulty_files(write, ar, text):
     with pytest.raises(InputError, match=r"data\.csv"):

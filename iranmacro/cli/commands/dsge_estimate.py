@@ -81,7 +81,7 @@ def estimate_command(
     plot: options.Plot = None,
     calendar: options.Calendar = "gregorian",
 ) -> None:
-    """The posterior mode, then Metropolis draws and their diagnostics."""
+    """The posterior mode, Metropolis draws and diagnostics."""
     from iranmacro.dsge.estimate import estimate
     from iranmacro.report.dsge_estimation import report_estimation
     from iranmacro.report.dsge_progress import ProgressLine

@@ -70,6 +70,7 @@ class DynareParser(ExpressionParser):
         self.locals: dict[str, Expr] = {}
         self.predetermined: set[str] = set()
         self.in_model = False
+        self._line_without_end = -1  # where a statement starts after one that lacks its semicolon
 
     def where(self, token: Token) -> str:
         return self.source.origin(token).where
@@ -127,7 +128,8 @@ class DynareParser(ExpressionParser):
         except InputError as error:
             self.problems.add(*error.problems)
             self.depth = 0
-            if self.position == start or self.tokens[self.position - 1].text != ";":
+            between = self.ahead(-1).text == ";" or self.position == self._line_without_end
+            if self.position == start or not between:
                 self.skip_statement()
 
     def entries(self, opener: Token) -> Iterator[Token]:
@@ -148,6 +150,7 @@ class DynareParser(ExpressionParser):
     def unexpected(self, wanted: str, advice: str = "") -> InputError:
         token, before = self.next, self.tokens[max(self.position - 1, 0)]
         if wanted == "';'" and (token.line > before.line or token.kind == "end"):
+            self._line_without_end = self.position
             return self.source.error(before, "is a ; missing after this?")
         if token.text == "**":
             advice = "Write powers with ^."

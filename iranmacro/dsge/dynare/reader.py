@@ -12,6 +12,7 @@ from iranmacro.dsge.dynare.macros import Macros
 from iranmacro.dsge.dynare.modfile import Assignment, ModFile
 from iranmacro.dsge.dynare.parser import PARAMETER, SHOCK, VARIABLE
 from iranmacro.dsge.dynare.tokens import ExpandedSource
+from iranmacro.dsge.limits import VARIABLES
 from iranmacro.errors import InputError, did_you_mean, listing
 from iranmacro.files import read_text
 from iranmacro.language.expr import coefficients
@@ -115,7 +116,8 @@ class _Reader(CommandReader):
 
     def block(self, opener: Token, line: Callable[[], object]) -> dict[str, str]:
         options = self.options()
-        self.attempt(lambda: self.expect(";"))
+        with self.problems:
+            self.expect(";")
         for _ in self.entries(opener):
             self.attempt(line)
         return options
@@ -130,10 +132,14 @@ class _Reader(CommandReader):
                 self.problems.add(str(self.source.error(self.ahead(-1), "is a ; missing after this?")))
                 return
             token, name = self.next, self.name()
-            if self.kinds.setdefault(name, kind) != kind:
-                self.problems.add(str(self.source.error(token, f"{name} is already a {self.kinds[name]}.")))
-            elif name not in names:
+            if name not in self.kinds:
+                self.kinds[name] = kind
                 names.append(name)
+            elif self.kinds[name] != kind:
+                self.problems.add(str(self.source.error(token, f"{name} is already a {self.kinds[name]}.")))
+            if len(self.file.variables) + len(self.file.shocks) > 2 * VARIABLES:
+                self.position = len(self.tokens) - 1
+                raise self.source.error(token, f"a model is limited to {VARIABLES:,} variables.")
             self.position += self.next.text.startswith("$")
             if label := self.options().get("long_name"):
                 self.file.labels[name] = label[1:-1]
