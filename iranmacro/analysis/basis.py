@@ -18,6 +18,7 @@ from iranmacro.language.model import Model
 from iranmacro.notices import notify
 from iranmacro.solver.problem import SOLVERS, TOLERANCE, Problem, rows_to_solve
 from iranmacro.solver.scaling import magnitude
+from iranmacro.solver.solve import dependent_equations
 
 MOST_HEADLINE_VARIABLES = 14
 
@@ -139,16 +140,15 @@ def residuals(problem: Problem, names: Iterable[str]) -> dict[str, Array]:
     }
 
 
-def tracking(problem: Problem, purpose: str = "Tracking the data") -> Problem:
+def tracking(problem: Problem, *, to_shock: bool = False) -> Problem:
     """The problem with the add factors that make its solution equal the data."""
     model, workfile, rows = problem.model, problem.workfile, problem.rows
     problems = Problems()
     with problems:
         problem.inputs()
     if holes := workfile.holes(dict.fromkeys(model.endogenous, rows)):
-        problems.add(
-            *holes, f"{purpose} needs every endogenous series in every period; or solve without tracking."
-        )
+        advice = "use --no-track" if to_shock else "solve without tracking"
+        problems.add(*holes, f"Tracking the data needs every endogenous series in every period; or {advice}.")
     problems.raise_any()
     found = residuals(problem, model.endogenous)
     broken = []
@@ -167,7 +167,24 @@ def tracking(problem: Problem, purpose: str = "Tracking the data") -> Problem:
         notify(
             f"the data break the identities for {listing(broken)}; add factors cover the gaps. See `iranmacro check`."
         )
-    return replace(problem, add_factors=found)
+    tracked = replace(problem, add_factors=found)
+    if broken and to_shock and model.closure and model.closure.indeterminate:
+        # Identities that follow from each other contradict each other once shifted and then shocked.
+        repeated = [
+            name
+            for group in dependent_equations(tracked)
+            for name in group
+            if model.by_variable[name].identity
+        ]
+        if set(repeated) & set(broken):
+            notify(
+                f"{listing(repeated)} follow from each other under this closure and can take no add factors, so "
+                "the control solution is near the data and not equal to them."
+            )
+            return replace(
+                problem, add_factors={name: gaps for name, gaps in found.items() if name not in repeated}
+            )
+    return tracked
 
 
 def solution_frame(problem: Problem, solution: Array) -> pd.DataFrame:

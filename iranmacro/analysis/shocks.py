@@ -207,7 +207,7 @@ def control_and_shocked(
     problems, shocked = Problems(), {}
     with problems:
         problem.inputs()  # also fixes defined series at their unshocked values
-        problem = tracking(problem, "A control solution that tracks the data") if track else problem
+        problem = tracking(problem, to_shock=True) if track else problem
     with problems:
         problem = applied(problem, make_package(hold=hold))
     for number, package in packages.items():

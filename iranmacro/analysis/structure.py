@@ -8,12 +8,12 @@ import pandas as pd
 from iranmacro import bundled
 from iranmacro.analysis.basis import load_basis, set_up, tracking
 from iranmacro.data.load import DataLike
-from iranmacro.errors import InputError, NoSolutionError
+from iranmacro.errors import InputError
 from iranmacro.estimation.coefficients import CoefficientsLike
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
 from iranmacro.script import plain
-from iranmacro.solver.solve import Stepper
+from iranmacro.solver.solve import dependent_equations
 from iranmacro.solver.system import model_blocks
 
 
@@ -101,15 +101,7 @@ def jacobian_rank(
         problem = tracking(problem)
     except InputError:
         problem.inputs()
-    stepper = Stepper(problem)
-    with np.errstate(all="ignore"):
-        stepper.load()
-        stepper.solve(check_rank=False)
-        dependent = [
-            group for iteration in stepper.iterations for group in stepper.dependent_equations(iteration)
-        ]
-    if stepper.first_failure and not dependent:
-        raise NoSolutionError(stepper.first_failure)
+    dependent = dependent_equations(problem)
     return Rank(
         len(problem.model.equations) - len(dependent), problem.workfile.periods[problem.rows[0]], dependent
     )

@@ -116,7 +116,7 @@ class Workfile:
                         raise InputError(
                             f"The range {word} in {self.period_name(ends[side])}, outside the data "
                             f"({self.databank.span}). Choose --from and --to within them"
-                            + (", or use `iranmacro forecast`." if ends[side] > 0 else ".")
+                            + ("; to solve past them, use `iranmacro forecast`." if ends[side] > 0 else ".")
                         )
         problems.raise_any()
         if ends[0] > ends[1]:

@@ -1,5 +1,7 @@
 """Solving a model period by period. No value leaves here until every equation has been checked."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from iranmacro.data.workfile import Array
@@ -118,3 +120,17 @@ def solve(problem: Problem) -> Array:
                 raise NoSolutionError(stepper.first_failure)
             row[:] = stepper.values[0]
     return solution[:, : len(problem.model.equations)]
+
+
+def dependent_equations(problem: Problem) -> list[list[str]]:
+    """At the solution of the problem's last period: each set of equations of which one follows from the rest."""
+    stepper = Stepper(replace(problem, rows=problem.rows[-1:]))
+    with np.errstate(all="ignore"):
+        stepper.load()
+        stepper.solve(check_rank=False)
+        dependent = [
+            group for iteration in stepper.iterations for group in stepper.dependent_equations(iteration)
+        ]
+    if stepper.first_failure and not dependent:
+        raise NoSolutionError(stepper.first_failure)
+    return dependent
