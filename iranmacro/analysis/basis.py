@@ -167,24 +167,26 @@ def tracking(problem: Problem, *, to_shock: bool = False) -> Problem:
         notify(
             f"the data break the identities for {listing(broken)}; add factors cover the gaps. See `iranmacro check`."
         )
-    tracked = replace(problem, add_factors=found)
     if broken and to_shock and model.closure and model.closure.indeterminate:
-        # Identities that follow from each other contradict each other once shifted and then shocked.
-        repeated = [
-            name
-            for group in dependent_equations(tracked)
-            for name in group
-            if model.by_variable[name].identity
-        ]
-        if set(repeated) & set(broken):
-            notify(
-                f"{listing(repeated)} follow from each other under this closure and can take no add factors, so "
-                "the control solution is near the data and not equal to them."
-            )
-            return replace(
-                problem, add_factors={name: gaps for name, gaps in found.items() if name not in repeated}
-            )
-    return tracked
+        found = _without_dependent_identities(problem, found, broken)
+    return replace(problem, add_factors=found)
+
+
+def _without_dependent_identities(
+    problem: Problem, add_factors: dict[str, Array], broken: list[str]
+) -> dict[str, Array]:
+    """Identities that follow from each other contradict each other once they are shifted and then shocked."""
+    behavioural = {
+        equation.variable: add_factors[equation.variable] for equation in problem.model.behavioural
+    }
+    groups = dependent_equations(replace(problem, add_factors=behavioural))
+    dependent = [name for group in groups for name in group if name not in behavioural]
+    if set(dependent) & set(broken):
+        notify(
+            f"{listing(dependent)} follow from each other under this closure and can take no add factors, so "
+            "the control solution is near the data and not equal to them."
+        )
+    return {name: gaps for name, gaps in add_factors.items() if name not in dependent}
 
 
 def solution_frame(problem: Problem, solution: Array) -> pd.DataFrame:

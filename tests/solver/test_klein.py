@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from iranmacro.analysis.multipliers import multipliers
 from iranmacro.analysis.shocks import shock
 from iranmacro.analysis.simulation import simulate
-from iranmacro.analysis.targeting import multipliers, target
+from iranmacro.analysis.targeting import target
 from iranmacro.language.load import load_model
 from iranmacro.language.statements import parse_model
 

@@ -186,7 +186,6 @@ def _shocks(
     with suppress(NoSolutionError):
         return run(), {}
     if track:
-        # Rounded data break the identities, and add factors on dependent ones leave a shock with no solution.
         notify(
             f"closure '{closure}': a shock does not solve when the control tracks the data; trying without that."
         )

@@ -90,7 +90,7 @@ def multipliers(
     """Compute impact and interim multiplier matrices."""
     import pandas as pd
 
-    from iranmacro.analysis.targeting import multipliers
+    from iranmacro.analysis.multipliers import multipliers
     from iranmacro.data.periods import format_period
 
     with o.start_run(context) as run:
