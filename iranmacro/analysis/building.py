@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from iranmacro.analysis.building_import import in_model_spelling
 from iranmacro.data.databank import Databank
 from iranmacro.data.load import DataLike, load_data
 from iranmacro.data.periods import format_period, frequency, parse_period
-from iranmacro.data.recipes.deriving import derive
+from iranmacro.data.recipes.deriving import PLAIN_IDENTITY, derive, identity_role
 from iranmacro.data.recipes.making import follow
 from iranmacro.data.recipes.recipe import Part, Recipe, Source, read_recipe
 from iranmacro.errors import InputError, did_you_mean, listing
@@ -66,7 +67,7 @@ def build_databank(
 
         databank = completion.complete(model, databank).databank
     else:
-        databank = derive(model, databank)
+        databank = derive(model, databank if data is None else _less_totals(model, databank, own))
     return Build(databank, made.notes, credits, gain)
 
 
@@ -133,6 +134,18 @@ def _with_own(recipes: list[Recipe], own: Databank) -> list[Recipe]:
         )
         rest.append(replace(recipe, series=series, first=start, last=end))
     return [Recipe(own.source, {_OWN: Source()}, first), *rest]
+
+
+def _less_totals(model: Model, databank: Databank, own: Databank) -> Databank:
+    """Without the recipes' values of plain identities, where the user's series may have changed their parts."""
+    supplied = own.values.dropna(axis=1, how="all")
+    totals = [x.variable for x in model.identities if identity_role(x, model) == PLAIN_IDENTITY]
+    values = databank.values.copy()
+    stale = [name for name in totals if name in values and name not in supplied]
+    fresh = derive(model, Databank.from_frame(values.drop(columns=stale), databank.provenance)).values
+    fresh = fresh.reindex(columns=stale)
+    values[stale] = values[stale].where(fresh.isna() | np.isclose(fresh, values[stale], rtol=1e-12, atol=0))
+    return Databank.from_frame(values, databank.provenance, databank.source)
 
 
 def _gain(model: Model, before: Databank, after: Databank) -> pd.DataFrame:

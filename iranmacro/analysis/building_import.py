@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from iranmacro.analysis.building_view import between
-from iranmacro.data.databank import OBSERVED, PROXY, Databank
+from iranmacro.data.databank import RECONSTRUCTED, Databank
 from iranmacro.data.load import DataLike, load_data
 from iranmacro.data.periods import FREQUENCY_NAMES, PeriodLike, frequency
 from iranmacro.data.recipes import steps
@@ -46,7 +46,7 @@ def import_data(
 ) -> Imported:
     """Read `data` and any named `sources` through a mapping file; without one, headings are names.
 
-    `over` is a databank whose observed and proxy cells fill the gaps. With `splice`, each later file, and
+    `over` is a databank that fills the gaps, its reconstructed cells aside. With `splice`, each later file, and
     then `over`, is scaled to meet what comes before it, so that it lends its growth rates only.
     """
     given = dict(sources or {})
@@ -77,7 +77,7 @@ def import_data(
         base = load_data(over)
         if not splice:
             _check_units(databank, base)
-        published = base.provenance.isin([OBSERVED, PROXY])
+        published = base.provenance != RECONSTRUCTED
         kept = Databank.from_frame(base.values.where(published), base.provenance, base.source)
         databank = _joined(databank, kept, splice)
     return Imported(between(databank, start, end), series, notes)

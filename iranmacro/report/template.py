@@ -8,10 +8,9 @@ import pandas as pd
 
 from iranmacro import limits
 from iranmacro.data.periods import PeriodLike, format_period, frequency, parse_period
+from iranmacro.data.recipes.deriving import identity_role
 from iranmacro.errors import InputError
 from iranmacro.files import read_bytes, recording_inputs
-from iranmacro.language.equation import Equation
-from iranmacro.language.expr import Var, variables
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
 from iranmacro.language.printer import to_text
@@ -34,22 +33,13 @@ def data_template(
     roles = {equation.variable: "behavioural" for equation in model.behavioural}
     roles |= dict.fromkeys(model.exogenous, "exogenous")
     roles |= {equation.add_series: "add factor" for equation in model.equations if equation.add_series}
-    roles |= {equation.variable: _role(equation, model) for equation in model.identities}
+    roles |= {equation.variable: identity_role(equation, model) for equation in model.identities}
     for name, role in roles.items():
         if name not in spec.dummies and name not in spec.definitions:
             label = model.label(name)
             rows.append([name, label.label, label.unit, label.label_fa, label.unit_fa, role])
     blank = pd.DataFrame(index=range(len(rows)), columns=_periods(model, start, end), dtype=float)
     return pd.concat([pd.DataFrame(rows, columns=HEADINGS), blank], axis=1)
-
-
-def _role(identity: Equation, model: Model) -> str:
-    """An identity that leans on a series defined from its own left side cannot supply that left side."""
-    used, definitions = {x.name for x in identity.variables}, model.spec.definitions
-    if any(Var(identity.variable) in variables(definitions[name]) for name in used & definitions.keys()):
-        return "identity, data needed"
-    recursive = any(x.name == identity.variable and x.shift < 0 for x in identity.variables)
-    return "identity, first value needed" if recursive else "identity"
 
 
 def _periods(model: Model, start: PeriodLike | None, end: PeriodLike | None) -> pd.PeriodIndex:

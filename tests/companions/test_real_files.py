@@ -81,3 +81,10 @@ def test_instability_from_build_to_scenario(cli, build, shared):
     assert (
         table.loc[[(name, 1397) for name in ("PDOT", "DGT", "DOR", "DNX")], "difference"].abs() > 1e-3
     ).all()
+
+
+def test_a_users_own_series_flows_into_capital_and_the_totals(build):
+    pd.DataFrame({"IA": 170.0}, range(1970, 2010)).to_csv("own.csv", index_label="year")
+    databank, _ = build("supply-side", "--data", "own.csv")  # which also checks every identity
+    assert databank.values["KA"].tolist() == pytest.approx([170 / 0.017] * 40)
+    assert set(databank.provenance["IA"]) == {"observed"}

@@ -140,12 +140,12 @@ def test_import_splices_files_on_different_bases(cli):
     assert table("p/databank.csv")["Y"].tolist() == [100, 150, 200, 220]
 
 
-def test_laid_over_a_databank_only_published_cells_fill_the_gaps(cli, base):
+def test_laid_over_a_databank_reconstructed_cells_are_left_to_be_made_again(cli, base):
     write("mine.csv", "year,a\n2002,33000\n2003,44000\n")
     result = cli("data", "import", "mine.csv", "--over", base, "--out", "o")
     assert "about 1.1e+03 times" in result.err
     np.testing.assert_array_equal(
-        table("o/databank.csv"), [[10, np.nan], [20, np.nan], [33000, 3], [44000, np.nan]]
+        table("o/databank.csv"), [[10, np.nan], [20, 2], [33000, 3], [44000, np.nan]]
     )
     assert table("o/provenance.csv")["a"].tolist() == ["observed", "proxy", "observed", "observed"]
     spliced = import_data("mine.csv", over=base, splice=True).databank

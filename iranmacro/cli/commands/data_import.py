@@ -67,7 +67,7 @@ def import_(
         table = coverage(result.databank, calendar).loc[result.series]
         more = f"... and {len(table) - 20} more." if len(table) > 20 else ""
         run.show(table.loc[:, (table != 0).any()].head(20), "Imported", more)
-        report_databank(run, result.databank)
+        report_databank(run, result.databank, load_model(model) if model else None)
         if result.notes is not None:
             run.save("series", result.notes, "What each series is made from")
         if out is None:

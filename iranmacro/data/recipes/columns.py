@@ -93,10 +93,11 @@ class Columns:
 
     def lacks(self, heading: str, source: str | None = None) -> str:
         banks = [self.files[name] for name in self._among(source)]
+        if not banks:
+            return f"'{heading}' is not in the data given, and is not made above."
         known = [column for bank in banks for column in bank.values.columns]
-        return (
-            f"there is no series '{heading}' in {listing([bank.source for bank in banks]) or 'the recipe'}."
-            + (did_you_mean(heading, known) or (f" The headings are: {listing(known)}." if known else ""))
+        return f"there is no series '{heading}' in {listing([bank.source for bank in banks])}." + (
+            did_you_mean(heading, known) or (f" The headings are: {listing(known)}." if known else "")
         )
 
     def _among(self, source: str | None) -> list[str]:

@@ -6,9 +6,21 @@ import pandas as pd
 from iranmacro.data.databank import DERIVED, Databank
 from iranmacro.data.recipes.columns import GRADES
 from iranmacro.data.workfile import Workfile
+from iranmacro.language.equation import Equation
 from iranmacro.language.expand import expand
-from iranmacro.language.expr import variables
+from iranmacro.language.expr import Var, variables
 from iranmacro.language.model import Model
+
+PLAIN_IDENTITY = "identity"
+
+
+def identity_role(identity: Equation, model: Model) -> str:
+    """An identity that leans on a series defined from its own left side cannot supply that left side."""
+    used, definitions = {x.name for x in identity.variables}, model.spec.definitions
+    if any(Var(identity.variable) in variables(definitions[name]) for name in used & definitions.keys()):
+        return "identity, data needed"
+    recursive = any(x.name == identity.variable and x.shift < 0 for x in identity.variables)
+    return "identity, first value needed" if recursive else PLAIN_IDENTITY
 
 
 def derive(model: Model, databank: Databank) -> Databank:

@@ -1,11 +1,14 @@
 """Following a recipe: each series in turn, with the provenance of every cell."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from iranmacro import bundled
 from iranmacro.data.calendar_series import dummy
 from iranmacro.data.databank import DERIVED, PROXY, RECONSTRUCTED, Databank
 from iranmacro.data.load import DataLike, load_data
@@ -15,7 +18,7 @@ from iranmacro.data.recipes.columns import GRADES, Columns, Graded
 from iranmacro.data.recipes.recipe import ALLOCATION, Part, Recipe
 from iranmacro.data.recipes.scope import Scope
 from iranmacro.errors import InputError, Problems, listing
-from iranmacro.notices import notify
+from iranmacro.notices import logger, notify
 from iranmacro.script import name_key
 
 _MARKS = np.array([RECONSTRUCTED if kind == ALLOCATION else kind for kind in GRADES], dtype=object)
@@ -43,10 +46,21 @@ def follow(recipes: Sequence[Recipe], given: Mapping[str, DataLike], source: str
                 if name not in files and entry.file is None:
                     raise InputError(f"{recipe.name} needs --source {name}=FILE. {entry.help}".strip())
                 if name not in files and entry.file is not None:
-                    files[name] = load_data(entry.file)
+                    files[name] = _load_named(entry.file)
         problems.raise_any()
         maker.follow(recipe, files)
     return maker.result(source)
+
+
+def _load_named(path: Path) -> Databank:
+    """A user can do nothing about the gaps in a bundled file, and is not told of them."""
+    level = logger.level
+    if path.resolve().is_relative_to(bundled.DATA):
+        logger.setLevel(logging.ERROR)
+    try:
+        return load_data(path)
+    finally:
+        logger.setLevel(level)
 
 
 class _Maker:
