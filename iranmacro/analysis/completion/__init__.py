@@ -1,7 +1,7 @@
 """Filling the holes in a databank so that every identity holds and the other equations miss by little."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -20,8 +20,9 @@ from iranmacro.data.load import DataLike, model_data
 from iranmacro.data.periods import PeriodLike, format_periods
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.errors import InputError, listing
-from iranmacro.estimation.coefficients import CoefficientsLike, resolve_coefficients
+from iranmacro.estimation.coefficients import Coefficients, CoefficientsLike, resolve_coefficients
 from iranmacro.language.load import ModelLike, load_model
+from iranmacro.language.model import Model
 from iranmacro.notices import notify
 
 __all__ = ["Completion", "complete"]
@@ -72,8 +73,8 @@ def complete(
         deriver.fill(values)
         failing = failures(problem.identities, values)
         if not failing and (problem.grid.holes & np.isnan(values)).any():
-            known = marks.filled(problem, values, deriver)
-            resolved = resolve_coefficients(model, known, coefficients, method)
+            known = replace(marks.filled(problem, values, deriver), source=supplied.source)
+            resolved = _coefficients(model, known, coefficients, method)
             values, misses = reconstruct(problem, assume(problem, values), resolved.values.to_dict())
             source = resolved.source
             failing = failures(problem.identities, values)
@@ -84,6 +85,23 @@ def complete(
     used = bundled.display_path(assumptions.path) if assumptions.path and source else ""
     tables = marks.counts(problem, result), strain(problem, misses, values)
     return Completion(result, *tables, problem.grid.periods[rows], source, used)
+
+
+def _coefficients(model: Model, known: Databank, wanted: CoefficientsLike, method: str) -> Coefficients:
+    """As for any solve, except that an estimate passes over the holes."""
+    if isinstance(wanted, str):
+        estimated = wanted.strip().lower() == "estimate"
+    else:
+        estimated = wanted is None and model.spec.coefficients is None
+    if estimated and model.coefficients:
+        from iranmacro.estimation.estimate import estimate
+
+        try:
+            wanted = estimate(model, known, method=method, skip_gaps=True)
+        except InputError as error:
+            advice = "The known cells are too few to estimate the model from. Give --coefficients FILE."
+            raise InputError(advice, *error.problems) from None
+    return resolve_coefficients(model, known, wanted, method)
 
 
 def _give_way(problem: Problem, failing: Mapping[str, Formula], values: Array, deriver: Deriver) -> Databank:

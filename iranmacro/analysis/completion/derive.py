@@ -96,4 +96,4 @@ def without_results(
             if last.any():
                 np.subtract.at(readers, formula.cells[:, last], 1)
                 unknown[own[last]], kept[name], changed = False, formula.only(~last), True
-    return {name: f.only(unknown[f.cells].any(axis=0)) for name, f in kept.items()}, unknown
+    return {name: formula.reading(unknown) for name, formula in kept.items()}, unknown

@@ -72,6 +72,10 @@ class Formula:
     def only(self, keep: Mask) -> Formula:
         return Formula(self.expr, self.leaves, self.rows[keep], self.cells[:, keep])
 
+    def reading(self, wanted: Mask) -> Formula:
+        """In the periods where it reads one of these cells."""
+        return self.only(np.asarray(wanted[self.cells].any(axis=0)))
+
     def value(self, values: Array, expr: Expr | None = None) -> Array:
         """The expression, or another over the same leaves."""
         return self._each(values, [self.expr if expr is None else expr])[0]

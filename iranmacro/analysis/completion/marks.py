@@ -1,5 +1,7 @@
 """Between a databank and the grid: which cells are open to filling, and what each filled one counts as."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -74,11 +76,14 @@ def filled(problem: Problem, values: Array, deriver: Deriver) -> Databank:
         grade[cell] = grade[parents].max(initial=_FIRMEST_FIRST.index(DERIVED))
     others = [name for name in databank.values.columns if name not in set(problem.variables)]
     kinds = grid.frame(np.array(_FIRMEST_FIRST, object)[grade], problem.variables)
-    return Databank.from_frame(
+    result = Databank.from_frame(
         pd.concat([grid.frame(values, problem.variables), databank.values[others]], axis=1),
         pd.concat([kinds, databank.provenance[others]], axis=1),
         f"{databank.source}, completed",
     )
+    return replace(
+        result, marks=result.provenance.copy()
+    )  # a copy is one block, which pandas handles quickly
 
 
 def counts(problem: Problem, result: Databank) -> pd.DataFrame:

@@ -10,6 +10,8 @@ from iranmacro.analysis.completion.grid import Formula, Index, Mask
 from iranmacro.analysis.completion.misses import Miss, weighted
 from iranmacro.data.workfile import Array
 
+MOST_CORRECTIONS = 5
+
 
 class Unknowns:
     """The cells to find. A step in a positive one is in logs, and in any other a share of its size."""
@@ -71,6 +73,7 @@ def constraints(identities: Sequence[Formula], unknowns: Unknowns, values: Array
     return Stack(misses, unknowns)
 
 
+@np.errstate(all="ignore")  # a trial step may leave a function's domain, and is then refused
 def minimise(
     misses: Sequence[Miss],
     identities: Stack,
@@ -90,10 +93,10 @@ def minimise(
         return np.concatenate([stiffness * identities.value(at), local.value(at), pooled.value(at)])
 
     least_damping = 1e-14 * stiffness**2
-    now, damping = residuals(values), 10.0
+    now, damping = residuals(values), 1.0
     for _ in range(most_steps):
-        bound, summed = stiffness * identities.jacobian(values), pooled.jacobian(values)
-        banded = sparse.vstack([bound, local.jacobian(values)], "csr")
+        banded = sparse.vstack([stiffness * identities.jacobian(values), local.jacobian(values)], "csr")
+        summed = pooled.jacobian(values)
         jacobian, normal = sparse.vstack([banded, summed], "csr"), banded.T @ banded
         cost, rejected = now @ now, False
         while True:
@@ -101,29 +104,24 @@ def minimise(
             step = solve(-(jacobian.T @ now))
             foreseen = now + jacobian @ step
             promised = cost - foreseen @ foreseen
-            if not promised > tolerance * (cost + 1e-6):
-                if rejected or damping <= least_damping:
-                    # This last small step makes the answer to a linear problem exact.
-                    with np.errstate(all="ignore"):
-                        after = residuals(trial := unknowns.moved(values, step))
-                        return trial if after @ after <= cost else values, damping < 1e6
-                damping = max(damping / 1000, least_damping)  # the damping alone may be what holds it back
-                continue
-            with np.errstate(all="ignore"):
-                trial = unknowns.moved(values, step)
-                # A straight step leaves a curved identity, at a cost that would hide its merit.
-                off = stiffness * identities.value(trial) - foreseen[: bound.shape[0]]
-                for _ in range(6):
-                    if not off @ off > 0.01 * promised:
-                        break
-                    step = step - solve(bound.T @ off)
-                    trial = unknowns.moved(values, step)
-                    off = stiffness * identities.value(trial) - foreseen[: bound.shape[0]]
-                after = residuals(trial)
-                gain = (cost - after @ after) / promised
-            if gain > 0.05:
-                break
-            damping, rejected = max(8 * damping, 1e-3), True
+            trial, after = values, now
+            # A straight step leaves a curved identity, at a cost that hides its merit. Bend it back.
+            for _ in range(MOST_CORRECTIONS):
+                moved = unknowns.moved(values, step)
+                found = residuals(moved)
+                if found @ found < after @ after:
+                    trial, after = moved, found
+                if not found @ found > cost - 0.9 * promised:
+                    break
+                step = step - solve(jacobian.T @ (found - foreseen))
+            if promised > tolerance * (cost + 1e-6):
+                if (gain := (cost - after @ after) / promised) > 0.05:
+                    break
+                damping, rejected = max(8 * damping, 1e-3), True
+            elif rejected or damping <= least_damping:
+                return trial, damping < 1e6
+            else:  # the damping alone may be what holds it back
+                damping = max(damping / 1000, least_damping)
         values, now = trial, after
         damping = max(damping * (0.2 if gain > 0.7 else 1 if gain > 0.3 else 3), least_damping)
     return values, False

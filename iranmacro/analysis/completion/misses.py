@@ -11,8 +11,8 @@ from iranmacro.analysis.completion.problem import Problem, with_values
 from iranmacro.data.workfile import Array
 from iranmacro.errors import InputError
 from iranmacro.language.derivative import gradient
-from iranmacro.language.expr import Coef, Num, Var, call, mul, sub
 from iranmacro.language.equation import Equation
+from iranmacro.language.expr import Coef, Num, Var, call, sub
 
 GUESSED_ERROR = 0.1  # of an equation's left side, when no period shows its error
 LEAST_ERROR = 1e-4  # likewise, for an equation that fits the known periods exactly
@@ -111,8 +111,7 @@ def continuity_misses(problem: Problem, known: Array, behaviour: Mapping[str, Fo
         spread = _root_mean_square((np.diff(levels) - drift * spans) / np.sqrt(spans))
         spread = max(spread, LEAST_ERROR * size) if len(rows) > 2 else GUESSED_ERROR * size
         now, before = (call("log", x) if in_logs else x for x in (Var(name), Var(name, -1)))
-        change = grid.formula(sub(now, before))
-        change = change.only(loose[change.cells].any(axis=0))
+        change = grid.formula(sub(now, before)).reading(loose)
         yield weighted(f"the path of {name}", change, np.full(len(change), spread), drift)
 
 
@@ -144,24 +143,19 @@ def estimate_misses(
 ) -> Iterator[Miss]:
     """At least-squares estimates the residuals are orthogonal to the regressors.
 
-    The products are whitened by the regressors at `guess`, so the miss is the distance from the given
-    coefficients to those that the filled data would yield, in standard errors.
+    The miss is the residuals' projection on the regressors at `guess`: the distance, in standard errors, from
+    the given coefficients to those that the filled data would yield. Holding the regressors still keeps the
+    search from bending them to suit the residuals.
     """
-    slopes = gradient(equation.residual, lambda leaf: isinstance(leaf, Coef))
-    regressors = [with_values(slope, coefficients) for slope in slopes.values()]
-    if not regressors or len(sample) <= len(regressors):
+    slopes = gradient(equation.residual, lambda leaf: isinstance(leaf, Coef)).values()
+    if not slopes or len(sample) <= len(slopes):
         return
-    design = np.array([sample.value(guess, regressor) for regressor in regressors]).T
+    design = np.array([sample.value(guess, with_values(slope, coefficients)) for slope in slopes]).T
     norms = np.linalg.norm(design, axis=0)
-    norms[norms == 0] = 1.0
-    _, singular, directions = np.linalg.svd(design / norms, full_matrices=False)
-    estimable = singular > 1e-6 * singular[0]
-    whiten = (
-        directions[estimable] / singular[estimable, None] / norms / (error * problem.priors.printed.estimates)
-    )
-    products = [problem.grid.formula(mul(sample.expr, regressor), sample.rows) for regressor in regressors]
-    weights = sparse.csr_array(np.repeat(whiten, len(sample), axis=1))
-    yield Miss(f"the estimates of {equation.variable}", products, weights, np.zeros(len(whiten)), pooled=True)
+    basis, singular, _ = np.linalg.svd(design / np.where(norms > 0, norms, 1.0), full_matrices=False)
+    weights = basis.T[singular > 1e-6 * singular[0]] / (error * problem.priors.printed.estimates)
+    name = f"the estimates of {equation.variable}"
+    yield Miss(name, [sample], sparse.csr_array(weights), np.zeros(len(weights)), pooled=True)
 
 
 def _root_mean_square(values: Array) -> float:

@@ -48,8 +48,8 @@ def _read_fit(path: Path, model: Model) -> dict[str, tuple[float, float, float]]
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     try:
         lines = [[cell.strip() for cell in row] for row in csv.reader(io.StringIO(text), delimiter=delimiter)]
-    except csv.Error as error:
-        raise InputError(f"{path}: not a CSV table ({error}).") from None
+    except csv.Error as fault:
+        raise InputError(f"{path}: not a CSV table ({fault}).") from None
     headings = [cell.lower() for cell in lines[0]] if lines else []
     # A printed table numbers its equations; the one that `estimate` writes names them.
     label = "variable" if "variable" in headings else "equation"

@@ -62,7 +62,9 @@ def reconstruct(
     )
     _check_defined(problem, misses, core, values)
     estimates: list[Miss] = []
-    for stage in (ROUGH, MIDDLE, FINE) if sought.any() else ():
+    # The regressors are held still within a stage, so they need a few stages to settle.
+    stages = [ROUGH, *[MIDDLE] * (4 if samples and problem.priors.printed.estimates else 1), FINE]
+    for stage in stages if sought.any() else ():
         unknowns = Unknowns(sought, problem.positive(), sizes(problem, values))
         identities = constraints(list(core.values()), unknowns, values)
         estimates = [

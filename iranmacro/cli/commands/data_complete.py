@@ -29,15 +29,24 @@ def complete(
 ) -> None:
     """Fill a databank's holes so that every identity holds, marking what each cell rests on."""
     from iranmacro.analysis import completion
+    from iranmacro.language.load import load_model
 
     with options.start_run(context) as run:
+        loaded = load_model(model)
         result = completion.complete(
-            model, data or None, coefficients=coefficients, method=method, priors=priors, start=start, end=end
+            loaded,
+            data or None,
+            coefficients=coefficients,
+            method=method,
+            priors=priors,
+            start=start,
+            end=end,
         )
         lines = {"coefficients": result.coefficients, "priors": result.priors}
         run.head(model=model, data=result.databank.source, periods=run.span(result.periods))
         run.head(**{key: text for key, text in lines.items() if text})
-        filled, basis = result.cells[result.cells["filled"] > 0], result.databank.basis()
+        filled = result.cells[result.cells["filled"] > 0]
+        basis = result.databank.basis(loaded.measured)
         if filled.empty:
             run.say("No cell is missing, and every identity holds.")
         else:
@@ -46,7 +55,7 @@ def complete(
                 f"Filled {filled['filled'].sum():,} cell(s) in {len(filled)} series. Every identity holds."
             )
             run.show(filled.head(MOST_SERIES_SHOWN), title, f"... and {more} more." if more > 0 else "")
-        report_databank(run, result.databank)
+        report_databank(run, result.databank, loaded)
         run.save("cells", result.cells, "Cells filled, and cells of each kind", basis)
         if not result.strain.empty:
             title = "What the filled cells agree with least, in standard deviations"
