@@ -12,6 +12,7 @@ _HOMES = {
     "IranmacroError": "errors.IranmacroError",
     "Model": "language.model.Model",
     "NoSolutionError": "errors.NoSolutionError",
+    "Preparation": "dsge.prepare.Preparation",
     "Replications": "analysis.stochastic.Replications",
     "ardl": "series.ardl.ardl",
     "backtest": "analysis.backtest.backtest",
@@ -76,6 +77,7 @@ if TYPE_CHECKING:
     from iranmacro.dsge.estimate import estimate as dsge_estimate
     from iranmacro.dsge.moments import moments as dsge_moments
     from iranmacro.dsge.posterior import likelihood as dsge_likelihood
+    from iranmacro.dsge.prepare import Preparation
     from iranmacro.dsge.rankings import rankings as dsge_rankings
     from iranmacro.dsge.responses import impulse_responses as dsge_irf
     from iranmacro.dsge.simulate import simulate_sample as dsge_simulate
@@ -99,6 +101,7 @@ __all__ = [
     "IranmacroError",
     "Model",
     "NoSolutionError",
+    "Preparation",
     "Replications",
     "ardl",
     "backtest",

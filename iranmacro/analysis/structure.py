@@ -155,6 +155,7 @@ def describe(
 
 
 def bundled_models() -> pd.DataFrame:
+    """Each bundled model's name, size and title, and whether data come with it."""
     rows = [
         (model.name, len(model.equations), "bundled" if model.spec.data else "yours", model.spec.title)
         for model in map(load_model, bundled.model_names())
