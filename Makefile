@@ -18,6 +18,7 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q iranmacro
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/python

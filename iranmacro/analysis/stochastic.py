@@ -5,7 +5,7 @@ Only the current period is ever held, so memory does not grow with the length of
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -116,7 +116,7 @@ def replicate(
         for done in range(0, how.count, BATCH)
     ]
 
-    summaries: dict[str, list[Array]] = {name: [] for name in measures}
+    summaries: dict[str, list[Future[Array]]] = {name: [] for name in measures}
     survivors: list[int] = []
     failure = None
     with ThreadPoolExecutor(min(how.workers or os.cpu_count() or 1, len(batches))) as pool:
@@ -127,9 +127,8 @@ def replicate(
             failure = failure or next(failures, None)
             if not survivors[-1]:
                 raise NoSolutionError(f"All {how.count} replications failed. The first: {failure}")
-            with np.errstate(all="ignore"):
-                for name, measure in measures.items():
-                    summaries[name].append(_summary(measure(values)))
+            for name, measure in measures.items():
+                summaries[name].append(pool.submit(_summary, measure, values))
             if how.progress:
                 how.progress(len(survivors), len(first.rows))
 
@@ -140,7 +139,7 @@ def replicate(
             f"towards mild outcomes. The first: {failure}"
         )
     return {
-        name: Bands(_table(first, rows, survivors), how.count, failed, failure)
+        name: Bands(_table(first, [row.result() for row in rows], survivors), how.count, failed, failure)
         for name, rows in summaries.items()
     }
 
@@ -158,11 +157,12 @@ def _check_size(how: Replications, problems: Sequence[Problem]) -> None:
         )
 
 
-def _summary(values: Array) -> Array:
+@np.errstate(all="ignore")
+def _summary(measure: Measure, solutions: Sequence[Array]) -> Array:
     """Mean, standard deviation and quantiles (interpolated as numpy's default) of each column."""
-    ordered = np.array(values.T, order="C")
+    ordered = np.array(measure(solutions).T, order="C")
     ordered.sort()
-    last = len(values) - 1
+    last = ordered.shape[1] - 1
     position = np.array(list(QUANTILES.values())) * last
     below = position.astype(int)
     low, high = ordered[:, below], ordered[:, np.minimum(below + 1, last)]

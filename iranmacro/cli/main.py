@@ -1,9 +1,9 @@
 """The entry point: runs a command and turns every failure into a message and an exit status."""
 
+import gc
 import importlib
 import logging
 import os
-import pkgutil
 import sys
 from collections.abc import Sequence
 from typing import Annotated
@@ -11,16 +11,24 @@ from typing import Annotated
 import typer
 
 from iranmacro import __version__
-from iranmacro.cli import commands
 from iranmacro.cli.app import app
 from iranmacro.errors import IranmacroError
 from iranmacro.files import recording_inputs
 from iranmacro.notices import logger
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}")
-
+# The modules behind each command, in the order of --help. Only those needed are loaded.
+_MODULES = {
+    **{
+        name: [name]
+        for name in ("estimate", "check", "simulate", "shock", "evaluate", "reproduce", "forecast")
+    },
+    **{name: [name] for name in ("backtest", "target", "explain", "info", "dma")},
+    "data": ["data_show", "data_template", "data_import", "data_complete", "data_build"],
+    "series": ["series_unit_root", "series_seasonal", "series_pca", "series_ardl"],
+    "dsge": ["dsge_solve", "dsge_estimate"],
+}
 INTERNAL_ERROR = 70
+_ALLOCATIONS_PER_COLLECTION = 200_000
 
 
 def _print_version(wanted: bool) -> None:
@@ -66,8 +74,15 @@ def _with_plot_format(arguments: Sequence[str]) -> list[str]:
     ]
 
 
+def _load_commands(arguments: Sequence[str]) -> None:
+    everything = [module for modules in _MODULES.values() for module in modules]
+    for module in _MODULES.get(arguments[0], everything) if arguments else everything:
+        importlib.import_module(f"iranmacro.cli.commands.{module}")
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit status."""
+    _load_commands(arguments)
     handler = _Notices()
     logger.addHandler(handler)
     try:
@@ -101,4 +116,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    # Start-up and shutdown otherwise spend a fifth of a short run searching imported modules for garbage.
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    status = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)

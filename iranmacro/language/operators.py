@@ -20,7 +20,7 @@ class Operator(NamedTuple):
 
 
 def _call(name: str) -> str:
-    return "{r} = call double @" + name + "(double {0})"
+    return "{r} = call double %" + name + "(double {0})"
 
 
 # LLVM's intrinsics for these take its slow compiling path; plain calls and bit masks do not.
@@ -72,7 +72,7 @@ OPERATORS: dict[str, Operator] = {
         lambda a, i: neg(div(div(a[0], a[1]), a[1])) if i else div(ONE, a[1]),
         "{r} = fdiv double {0}, {1}",
     ),
-    "^": Operator(np.power, _power_slope, "{r} = call double @pow(double {0}, double {1})"),
+    "^": Operator(np.power, _power_slope, "{r} = call double %pow(double {0}, double {1})"),
     "log": Operator(np.log, lambda a, i: div(ONE, a[0]), _call("log")),
     "exp": Operator(np.exp, lambda a, i: call("exp", *a), _call("exp")),
     "sqr": Operator(np.sqrt, lambda a, i: div(Num(0.5), call("sqr", *a)), _call("sqrt")),

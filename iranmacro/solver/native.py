@@ -18,9 +18,10 @@ Assignment = tuple[Expr, Expr]  # a slot's leaf, and the value to store in it
 Kernel = Callable[[int, int], None]  # address of the first frame, number of frames
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int64)
-_DECLARATIONS = "declare double @pow(double, double)\n" + "".join(
-    f"declare double @{name}(double)\n" for name in ("log", "exp", "sqrt")
-)
+_LIBRARY = {"log": "double", "exp": "double", "sqrt": "double", "pow": "double, double"}
+_DECLARATIONS = "".join(f"declare double @{name}({arguments})\n" for name, arguments in _LIBRARY.items())
+# Calls through a pointer compile twice as fast as calls by name.
+_POINTERS = "".join(f"%{name} = getelementptr i8, ptr @{name}, i64 0\n" for name in _LIBRARY)
 # LLVM's time grows faster than the length of a basic block, so long kernels are cut into several.
 _LINES_PER_BLOCK = 1500
 
@@ -50,7 +51,7 @@ class Program:
 
     def compile(self) -> None:
         functions = "".join(
-            f"define void @k{number}(ptr %frames, i64 %count) nounwind {{\nentry:\nbr label %lane\nlane:\n"
+            f"define void @k{number}(ptr %frames, i64 %count) nounwind {{\nentry:\n{_POINTERS}br label %lane\nlane:\n"
             "%i = phi i64 [0, %entry], [%next, %end]\n"
             f"%offset = mul i64 %i, {len(self.slots)}\n"
             f"%f = getelementptr double, ptr %frames, i64 %offset\n{body}\nbr label %end\nend:\n"

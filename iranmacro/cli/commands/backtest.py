@@ -57,7 +57,7 @@ def backtest(
     plot: o.Plot = None,
     calendar: o.Calendar = "gregorian",
 ) -> None:
-    """Forecast from past origins, against a random walk and an AR(1)."""
+    """Score past forecasts against a random walk and an AR(1)."""
     from iranmacro.analysis.assumptions import rules_from_text
     from iranmacro.analysis.backtest import backtest
     from iranmacro.analysis.basis import split_names

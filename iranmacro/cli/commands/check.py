@@ -45,7 +45,7 @@ def check_command(
     out: options.Out = None,
     calendar: options.Calendar = "gregorian",
 ) -> None:
-    """Test the identities against the data, and repair those that fail."""
+    """Test the identities on the data, and repair them."""
     from iranmacro.analysis.identities import check_identities
 
     with options.start_run(context) as run:

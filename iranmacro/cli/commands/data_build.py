@@ -32,7 +32,7 @@ def build(
     calendar: options.Calendar = "gregorian",
     out: options.Out = None,
 ) -> None:
-    """Build a model's databank from published files, marking what each cell rests on."""
+    """Build a model's databank from published files."""
     from iranmacro.analysis.building import build_databank
     from iranmacro.errors import listing
     from iranmacro.language.load import load_model

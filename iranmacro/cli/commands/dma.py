@@ -62,7 +62,7 @@ def dma_command(
     plot: options.Plot = None,
     calendar: options.Calendar = "gregorian",
 ) -> None:
-    """Forecast a series by dynamic model averaging, against simpler rivals."""
+    """Forecast a series by dynamic model averaging."""
     from iranmacro.series.dma.choices import chosen_models
     from iranmacro.series.dma.study import dma
     from iranmacro.series.selection import split_list

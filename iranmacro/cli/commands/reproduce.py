@@ -38,7 +38,7 @@ def reproduce(
         Path | None, typer.Option(metavar="FILE", help="Store the results as a baseline, and check nothing.")
     ] = None,
 ) -> None:
-    """Compare every printed table with ours, and give each a verdict.
+    """Set each printed table beside ours, with a verdict.
 
     Exits with 1 when results on the bundled data have moved from the stored baseline. With other data and
     no --baseline, it exits with 1 when a table is not reproduced.

@@ -50,7 +50,7 @@ def ardl_command(
     out: options.Out = None,
     calendar: options.Calendar = "gregorian",
 ) -> None:
-    """Test for a long-run relation, and write its error-correction model."""
+    """Test for a long-run relation, and write it as equations."""
     from iranmacro.data.load import load_data
     from iranmacro.series.ardl import ardl
 

@@ -21,7 +21,7 @@ def pca_command(
     plot: options.Plot = None,
     calendar: options.Calendar = "gregorian",
 ) -> None:
-    """Principal components, with the first written as a model identity."""
+    """Principal components, with the first as an identity."""
     from iranmacro.series.pca import principal_components
 
     with options.start_run(context) as run:
