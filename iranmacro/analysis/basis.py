@@ -47,6 +47,12 @@ class Basis:
         named = [name for name in self.model.spec.key_variables if name in self.model.by_variable]
         return named or self.headline[:5]
 
+    def turned_negative(self, solution: pd.DataFrame) -> list[str]:
+        """The variables that are positive throughout the data but not in this solution."""
+        suspects = solution.columns[(solution.to_numpy() < 0).any(axis=0)]
+        lowest = Workfile(self.model, self.databank).frame(suspects).min()
+        return list(lowest.index[lowest > 0])
+
     def note(self, periods: pd.Index | None = None) -> str:
         """How far results for these periods rest on reconstructed data."""
         inside = periods is not None and periods.isin(self.databank.values.index).all()
@@ -66,6 +72,8 @@ def load_basis(
     # Coefficients belong to the model as written, unless the closure brings new ones.
     owner = model if closed is model or set(closed.coefficients) <= set(model.coefficients) else closed
     chosen = resolve_coefficients(owner, databank, coefficients, method)
+    if coefficients is None and model.spec.coefficients and method != "ols":
+        notify(f"--method {method} has no effect on stored coefficients; add --coefficients estimate.")
     if closed.closure and closed.closure.notice:
         notify(f"closure '{closed.closure.name}': {closed.closure.notice}")
     return Basis(closed, databank, chosen, solver)

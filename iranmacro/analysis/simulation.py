@@ -15,6 +15,7 @@ from iranmacro.data.periods import FREQUENCY_NAMES, PeriodLike, frequency
 from iranmacro.errors import InputError, Problems
 from iranmacro.estimation.coefficients import CoefficientsLike
 from iranmacro.language.load import ModelLike
+from iranmacro.notices import notify
 from iranmacro.solver.problem import TOLERANCE, Problem
 from iranmacro.solver.solve import solve
 
@@ -83,12 +84,28 @@ def simulate(
     problem = replace(problem, static=static)
     if track:
         problem = tracking(problem)
+    elif start is None and not static:
+        problem = _from_closure_start(problem)
     if add_factors is not None:
         problem = _with_add_factors(problem, add_factors)
     problem = applied(problem, package)
     solution = solution_frame(problem, solve(problem))
     bands = replicate(basis, [problem], replications)["level"] if replications else None
     return Simulation(solution, basis, bands, problem)
+
+
+def _from_closure_start(problem: Problem) -> Problem:
+    closure = problem.model.closure
+    if not (closure and closure.untracked_from):
+        return problem
+    first = problem.workfile.position(closure.untracked_from)
+    if first not in problem.rows[1:]:
+        return problem
+    notify(
+        f"the run starts in {closure.untracked_from}, since longer ones under '{closure.name}' tend to fail without "
+        "--track. --from overrides this."
+    )
+    return replace(problem, rows=range(first, problem.rows.stop))
 
 
 def _with_add_factors(problem: Problem, source: DataLike) -> Problem:

@@ -108,6 +108,14 @@ def head_replications(run: Run, how: Replications, failed: int) -> None:
     run.head(replications=f"{how.count}, {drawn}, seed {how.seed}; {failed} failed")
 
 
+def warn_of_negatives(basis: Basis, solution: pd.DataFrame) -> None:
+    from iranmacro.errors import listing
+    from iranmacro.notices import notify
+
+    if names := basis.turned_negative(solution):
+        notify(f"always positive in the data, but negative somewhere in this solution: {listing(names)}.")
+
+
 def by_period(frame: pd.DataFrame, most: int = PERIODS_SHOWN) -> pd.DataFrame:
     """A row for each variable and at most `most` evenly spread periods."""
     count = len(frame)

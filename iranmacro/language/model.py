@@ -38,6 +38,7 @@ class Closure:
     solver: str | None = None
     written_order: bool = False  # iterate in the file's order
     indeterminate: bool = False  # known to lack full rank, and solved all the same
+    untracked_from: str | None = None  # where a simulation without tracking starts by default
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,7 @@ _CLOSURE_KEYS: dict[str, Kinds] = {
     "solver": str,
     "written_order": bool,
     "indeterminate": bool,
+    "untracked_from": PERIOD,
 }
 
 
@@ -152,4 +153,5 @@ class _SpecReader:
             one_of(table["solver"], ("gauss-seidel", "newton"), "solver") if "solver" in table else None,
             table.get("written_order", False),
             table.get("indeterminate", False),
+            str(table["untracked_from"]) if "untracked_from" in table else None,
         )

@@ -38,6 +38,7 @@ def test_commands_run_with_no_arguments(cli, command):
     [
         ("simulate klein --replications 20 --plot", "bands.csv"),
         ("shock klein --shock 1 --replications 20 --plot svg", "bands_percent.csv"),
+        ("simulate --replications 20", "bands.csv"),
         ("shock --shock 6 --closure all", "shock_means.csv"),
         ("evaluate klein --variables x --plot", "windows.csv"),
         ("forecast klein --set g+1 --replications 20 --plot", "bands_difference.csv"),
@@ -61,7 +62,7 @@ def test_csv_keeps_full_precision_and_run_json_the_inputs(cli):
     Path("m.txt").write_text("y = x/3")
     Path("d.csv").write_text("year,x\n1376,1\n1377,2\n")
     assert cli("simulate", "m.txt", "--data", "d.csv", "--out", "out", "--calendar", "solar").status == 0
-    written = pd.read_csv("out/solution.csv", float_precision="round_trip")
+    written = pd.read_csv("out/solution.csv", converters={"y": float})
     assert written["period"].tolist() == [1376, 1377]
     assert written["y"].tolist() == simulate("m.txt", "d.csv").solution["y"].tolist() == [1 / 3, 2 / 3]
     record = json.loads(Path("out/run.json").read_text())
@@ -108,3 +109,9 @@ def test_help_imports_nothing_heavy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
     assert "simulate" in loaded and not {"numpy", "pandas", "rich", "scipy", "llvmlite"} & set(loaded)
+
+
+def test_a_solution_that_turns_negative_is_pointed_out(cli):
+    Path("m.txt").write_text("y = x - 2\nw = x - 2")
+    Path("d.csv").write_text("year,x,y,w\n2000,1,1,-1\n2001,3,1,1\n")
+    assert "negative somewhere in this solution: y.\n" in cli("simulate", "m.txt", "--data", "d.csv").err

@@ -76,6 +76,7 @@ def forecast(
         )
         basis = result.basis
         names, note = chosen_variables(basis, variables), basis.note()
+        s.warn_of_negatives(basis, result.baseline)
         s.head(run, basis)
         run.head(forecast=run.span(result.baseline.index), add_factors=result.add_factor_rule)
         if result.scenario is not None:

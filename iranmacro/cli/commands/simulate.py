@@ -60,6 +60,7 @@ def simulate(
         adjustments += [f"add factor {text}" for text in add or ()] + [
             f"holding {text}" for text in hold or ()
         ]
+        s.warn_of_negatives(basis, solution)
         s.head(run, basis)
         run.head(
             solution=", ".join(["static" if static else "dynamic", run.span(solution.index), *adjustments])
@@ -68,8 +69,8 @@ def simulate(
             s.head_replications(run, how, result.bands.failed)
 
         shown = s.by_period(solution[names], s.PERIODS_SHOWN - 1)
-        shown["actual"] = result.actual[names].iloc[-1]
-        run.show(shown, "Solved values, and the last period's actual value")
+        shown["data"] = result.actual[names].iloc[-1]
+        run.show(shown, "Solved values, and the last period's value in the data")
         run.save("solution", solution, "Solution", note)
         if not result.add_factors.empty:
             run.save("add_factors", result.add_factors, "Add factors", note)
