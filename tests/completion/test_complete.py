@@ -163,6 +163,26 @@ def test_a_ratio_over_zero_gives_no_number():
         complete(parse_model("@identity r = a/b"), years(a=[1, 2], b=[1, 0]))
 
 
+def test_a_term_that_vanishes_says_nothing_of_its_denominator():
+    data = years(k=[0.1 + 0.2, 0.3, 0.3], f=[0, 0, 0], e=[70, np.nan, 70])
+    result = complete(parse_model("@identity k = k(-1) + f/e"), data).databank
+    assert result.values["e"].tolist() == pytest.approx([70, 70, 70])
+    assert result.provenance["e"].iloc[1] == "reconstructed"
+
+
+def test_identities_that_jointly_force_a_zero_give_an_exact_one():
+    model = parse_model("a = 0.7*z\n@identity t = a + b\n@identity u = a - b\n@identity w = 3*a")
+    values = complete(model, years(z=[1, 3], t=[0, 4], u=[0, 2])).databank.values
+    assert values.loc["2001", ["a", "b", "w"]].tolist() == [0, 0, 0]
+    assert values.loc["2002", ["a", "b"]].tolist() == pytest.approx([3, 1], rel=1e-13)
+
+
+def test_rounding_in_a_derived_zero_is_no_contradiction():
+    data = years(t=[0.3, 0.3], a=[0.1, 0.1], b=[0.2, 0.2], k=[0, 0])
+    values = complete(parse_model("@identity t = a + b + f\n@identity k = k(-1) + f"), data).databank.values
+    assert values["f"].tolist() == [0, 0]
+
+
 def test_data_of_another_model_are_refused():
     with pytest.raises(InputError, match="none of the series"):
         complete("klein", years(gdp=[1, 2]))

@@ -50,6 +50,8 @@ def test_a_cell_set_outright_is_reconstructed_and_never_overrides_data(run):
 def test_an_opening_stock(run):
     text = prior(series='"k"', about=3, times='"t"', opening="true", within=0.1)
     np.testing.assert_allclose(run(text, "@identity k = k(-1) + t").databank.values["k"], [30, 50, 80])
+    later = run(text, "@identity k = k(-1) + t", TOTALS.assign(k=[7, np.nan, np.nan]), start=2002)
+    assert later.databank.values["k"].tolist() == [7, 27, 57]
 
 
 def test_a_guide_shapes_a_series_and_stays_out_of_the_databank(run, tmp_path):

@@ -115,7 +115,7 @@ def _give_way(problem: Problem, failing: Mapping[str, Formula], values: Array, d
         for cells in sources:
             weakest += cells[grades[cells] == max(1, grades[cells].max(initial=0))].tolist()
         if firm.any():
-            gaps = np.abs(formula.value(values))[firm]
+            gaps = np.nan_to_num(np.abs(formula.value(values))[firm], nan=np.inf, posinf=np.inf)
             involved = grid.describe(sources[np.flatnonzero(firm)[gaps.argmax()]])
             problems.append(
                 f"The known cells contradict the identity for {problem.model.cite(name)} in "

@@ -10,7 +10,8 @@ from iranmacro.errors import InputError
 from iranmacro.language.expr import ZERO, Expr, Var, substitute
 from iranmacro.language.invert import invert
 
-TOLERANCE = 1e-9  # of an identity's largest term
+TOLERANCE = 1e-9  # of the size of an identity's terms
+ROUNDING = 1e-14
 _WANTED = "?"
 
 
@@ -48,12 +49,20 @@ class Deriver:
                 if (solved := self._solve_for(name, leaf)) is None:
                     continue
                 part = formula.only(missing[leaf])
-                for cells, value in zip(part.cells.T, part.value(values, solved), strict=True):
-                    cell = int(cells[leaf])
-                    allowed = value > 0 or positive is None or not positive[cell]
-                    if np.isfinite(value) and allowed and np.isnan(values[cell]):
-                        values[cell], self.parents[cell] = value + 0.0, np.delete(cells, leaf)
-                        filled += 1
+                cells, found = part.cells[leaf], part.value(values, solved) + 0.0
+                empty = np.isnan(values[cells])
+                # What large numbers leave when they cancel is zero, and another identity may need it to be.
+                values[cells[empty]] = 0.0
+                found[part.relative(values) < ROUNDING] = 0.0
+                values[cells[empty]] = found[empty]
+                # Solving 0/x = 0 for x gives a number at which the equation itself is undefined.
+                good = np.isfinite(found) & np.isfinite(part.value(values))
+                if positive is not None:
+                    good &= (found > 0) | ~positive[cells]
+                values[cells[empty & ~good]] = np.nan
+                for read in part.cells.T[empty & good]:
+                    self.parents[int(read[leaf])] = np.delete(read, leaf)
+                    filled += 1
             if filled == before:
                 return filled
 
@@ -71,7 +80,10 @@ class Deriver:
 def failures(identities: Mapping[str, Formula], values: Array) -> dict[str, Formula]:
     """Each identity in the periods where it has all its cells and does not hold."""
     failing = {
-        name: formula.only(formula.relative(values) > TOLERANCE) for name, formula in identities.items()
+        name: formula.only(
+            np.isfinite(values[formula.cells]).all(axis=0) & ~(formula.relative(values) <= TOLERANCE)
+        )
+        for name, formula in identities.items()
     }
     return {name: formula for name, formula in failing.items() if len(formula)}
 

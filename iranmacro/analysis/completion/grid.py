@@ -13,7 +13,8 @@ from iranmacro.data.periods import format_periods
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.language.derivative import gradient
 from iranmacro.language.evaluate import evaluate
-from iranmacro.language.expr import ZERO, Expr, Var, terms, variables
+from iranmacro.language.expr import ZERO, Expr, Var, variables
+from iranmacro.solver.scaling import magnitude
 
 Index = NDArray[np.intp]
 Mask = NDArray[np.bool_]
@@ -85,10 +86,10 @@ class Formula:
         return self._each(values, self._gradient)
 
     def relative(self, values: Array) -> Array:
-        """The size of the expression as a share of its largest term."""
-        parts = self._each(values, terms(self.expr))
+        """The expression over the size of its terms, as `check` measures a gap."""
+        gap, size = np.abs(self._each(values, [self.expr, magnitude(self.expr)]))
         with np.errstate(all="ignore"):
-            return np.abs(parts.sum(axis=0)) / np.maximum(np.abs(parts).max(axis=0), np.finfo(float).tiny)
+            return np.where(gap == 0, 0.0, gap / size)
 
     @cached_property
     def _gradient(self) -> list[Expr]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from iranmacro.analysis.completion.derive import ROUNDING
 from iranmacro.analysis.completion.grid import Formula, Index, Mask
 from iranmacro.analysis.completion.misses import Miss, weighted
 from iranmacro.data.workfile import Array
@@ -127,25 +128,32 @@ def minimise(
     return values, False
 
 
-def project(identities: Stack, values: Array) -> Array:
-    """The nearest cells at which the identities hold, or as nearly as they can: Newton's method."""
-    gaps = identities.value(values)
+@np.errstate(all="ignore")
+def project(identities: Stack, values: Array) -> tuple[Array, bool]:
+    """The nearest cells at which the identities hold, or as nearly as they can: Newton's method.
+
+    Also says whether it came to rest. If it did and a gap remains, the identities contradict one another.
+    """
+    unknowns, gaps = identities.unknowns, identities.value(values)
     for _ in range(40):
-        if not gaps @ gaps > 1e-30:
-            break
         jacobian = identities.jacobian(values)
         # The ridge lets identities repeat one another.
         step = -(jacobian.T @ _factorised(jacobian @ jacobian.T, 1e-13)(gaps))
+        if np.abs(gaps).max(initial=0.0) < ROUNDING:
+            # An identity whose terms are all near zero needs this last step, and true zeros.
+            values = unknowns.moved(values, step)
+            values[unknowns.cells[np.abs(values / unknowns.units(values))[unknowns.cells] < ROUNDING]] = 0.0
+            return values, True
+        if np.linalg.norm(jacobian @ step) < 0.1 * np.linalg.norm(gaps):
+            return values, True
         for length in 0.25 ** np.arange(6):
-            trial = identities.unknowns.moved(values, length * step)
-            with np.errstate(all="ignore"):
-                after = identities.value(trial)
-                if after @ after < (1 - 0.1 * length) * (gaps @ gaps):
-                    break
+            after = identities.value(trial := unknowns.moved(values, length * step))
+            if after @ after < gaps @ gaps:
+                break
         else:
             break
         values, gaps = trial, after
-    return values
+    return values, False
 
 
 def unidentified(misses: Sequence[Miss], identities: Stack, values: Array) -> Index:

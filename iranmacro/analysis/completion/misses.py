@@ -89,7 +89,9 @@ def prior_misses(problem: Problem, guess: Array) -> Iterator[Miss]:
         yield Miss(prior.name, formulas, sparse.hstack(weights, format="csr"), np.zeros(len(gap)))
 
 
-def continuity_misses(problem: Problem, known: Array, behaviour: Mapping[str, Formula]) -> Iterator[Miss]:
+def continuity_misses(
+    problem: Problem, known: Array, guess: Array, behaviour: Mapping[str, Formula]
+) -> Iterator[Miss]:
     """Where a series has neither an equation nor a prior, it moves as it does between its known periods."""
     grid, equations = problem.grid, {**behaviour, **problem.identities}
     spoken_for = np.zeros(len(known), bool)
@@ -104,7 +106,7 @@ def continuity_misses(problem: Problem, known: Array, behaviour: Mapping[str, Fo
         rows = np.flatnonzero(np.isfinite(values))
         if len(rows) < 2 or not loose[grid.cells(name)].any():
             continue
-        in_logs = bool((values[rows] > 0).all())
+        in_logs = name not in problem.identities and not (guess[grid.cells(name)] <= 0).any()
         levels, spans = np.log(values[rows]) if in_logs else values[rows], np.diff(rows)
         drift = (levels[-1] - levels[0]) / spans.sum()
         size = 1.0 if in_logs else _root_mean_square(levels) or 1.0

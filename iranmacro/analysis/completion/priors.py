@@ -47,7 +47,7 @@ class Prior:
     step: float
     first: str | None
     last: str | None
-    opening: bool  # it holds in the first period filled, where a stock has no lag to follow from
+    opening: bool  # it holds in the first period filled, if the series has no earlier value to follow from
     name: str
     where: str
 

@@ -72,9 +72,10 @@ class Problem:
         """The cells that a prior puts in logs."""
         positive = np.zeros(len(self.grid.given), bool)
         for belief in self.beliefs:
-            series = belief.prior.series
-            if isinstance(series, Var) and belief.prior.unit is None and belief.prior.within > 0:
-                positive[self.grid.cells(series.name, belief.gap.rows + series.shift)] = True
+            prior = belief.prior
+            for series in (prior.series, prior.times) if prior.unit is None and prior.within > 0 else ():
+                if isinstance(series, Var):
+                    positive[self.grid.cells(series.name, belief.gap.rows + series.shift)] = True
         return positive
 
     def _grid(self, leaves: list[Var]) -> Grid:
@@ -85,7 +86,7 @@ class Problem:
             name: guides[name].reindex(periods).to_numpy(float) if name in guides else self.workfile[name]
             for name in dict.fromkeys([*self.variables, *(leaf.name for leaf in leaves)])
         }
-        return Grid(self.workfile, series, max([1, *(abs(leaf.shift) for leaf in leaves)]))
+        return Grid(self.workfile, series, 1 + max(abs(leaf.shift) for leaf in leaves))
 
     def _open_running_sum(self, name: str) -> None:
         """A running sum starts from nothing in the first period that will have its term."""
@@ -104,7 +105,8 @@ class Problem:
         except InputError as error:
             raise InputError(f"{prior.where}: {error}") from None
         if prior.opening:
-            rows = rows[rows == self.rows.start]
+            before = self.grid.formula(prior.series, range(self.rows.start - 1, self.rows.start))
+            rows = rows[(rows == self.rows.start) & (not len(before))]
         rows = self.grid.formula(add(*prior.expressions), rows).rows
         gap = prior.series if prior.unit else sub(call("log", prior.series), call("log", prior.times))
         return Belief(prior, self.grid.formula(gap, rows), about)

@@ -14,14 +14,15 @@ from iranmacro.analysis.completion.problem import Problem
 from iranmacro.analysis.completion.start import first_guess, sizes
 from iranmacro.data.periods import format_periods, parse_period
 from iranmacro.data.workfile import Array
-from iranmacro.errors import InputError, NoSolutionError
+from iranmacro.errors import InputError, NoSolutionError, listing
 from iranmacro.language.expr import Var
 from iranmacro.notices import notify
 
 # Stiffness of the identities, tolerance and most steps. Slack identities let a poor first guess move freely.
 ROUGH = (3e2, 1e-2, 40)
 MIDDLE = (1e4, 1e-3, 40)
-FINE = (1e5, 1e-5, 80)
+FINE = (1e5, 1e-5, 40)
+MANY_CELLS = 5_000
 
 
 def assume(problem: Problem, known: Array) -> Array:
@@ -53,7 +54,7 @@ def reconstruct(
     misses = [
         *(kinds.equation_miss(problem, name, behaviour[name], errors[name], values) for name in behaviour),
         *kinds.prior_misses(problem, values),
-        *kinds.continuity_misses(problem, known, behaviour),
+        *kinds.continuity_misses(problem, known, values, behaviour),
         *(miss for name in samples for miss in kinds.moment_misses(problem, equations[name], samples[name])),
     ]
     misses = [miss for miss in misses if any(unknown[formula.cells].any() for formula in miss.formulas)]
@@ -61,6 +62,8 @@ def reconstruct(
         problem.grid, problem.identities, unknown, (f for one in misses for f in one.formulas)
     )
     _check_defined(problem, misses, core, values)
+    if sought.sum() > MANY_CELLS:
+        notify(f"Searching for {sought.sum():,} cells at once. This takes a while.")
     estimates: list[Miss] = []
     # The regressors are held still within a stage, so they need a few stages to settle.
     stages = [ROUGH, *[MIDDLE] * (4 if samples and problem.priors.printed.estimates else 1), FINE]
@@ -76,12 +79,15 @@ def reconstruct(
             )
         ]
         values, settled = minimise(misses + estimates, identities, values, *stage)
-        if stage != ROUGH:
-            values = project(identities, values)
-        if stage == ROUGH and len(free := unidentified(misses, identities, values)):
-            raise InputError(*(_not_identified(cells) for cells in problem.grid.describe(free)))
-        if stage != ROUGH and failures(core, values):
-            return values, []
+        if stage == ROUGH:
+            if len(free := unidentified(misses, identities, values)):
+                raise InputError(*(_not_identified(cells) for cells in problem.grid.describe(free)))
+            continue
+        values, rested = project(identities, values)
+        if failing := failures(core, values):
+            if not rested:
+                raise NoSolutionError(_not_met(problem, failing))
+            return np.where(unknown & ~sought, np.nan, values), []
         if stage == FINE and not settled:
             notify("The search stopped short of a minimum. The identities hold, but closer fits may exist.")
     values[unknown & ~sought] = np.nan
@@ -141,15 +147,27 @@ def _check_defined(
         (f"the identity for {problem.model.cite(name)}", formula) for name, formula in identities.items()
     ]
     undefined = [(name, formula.rows[~np.isfinite(formula.value(values))]) for name, formula in named]
-    if any(len(rows) for _, rows in undefined):
+    places = [
+        f"{name} in {format_periods(problem.grid.periods[rows])}" for name, rows in undefined if len(rows)
+    ]
+    if places:
         raise NoSolutionError(
-            *(
-                f"The search cannot start: in {format_periods(problem.grid.periods[rows])}, {name} divides by zero "
-                "or leaves a function's domain. Check the data there, or state a prior for its missing series."
-                for name, rows in undefined
-                if len(rows)
-            )
+            "The search cannot start, because the first guess divides by zero or leaves a function's domain: "
+            f"{listing(list(dict.fromkeys(places)), 4)}. Check the signs and units of the data there. If they are "
+            "right, supply more series (`iranmacro data import --over MODEL` adds a bundled model's published ones) "
+            "or state priors for them."
         )
+
+
+def _not_met(problem: Problem, failing: Mapping[str, Formula]) -> str:
+    places = [
+        f"{problem.model.cite(name)} in {format_periods(problem.grid.periods[formula.rows])}"
+        for name, formula in failing.items()
+    ]
+    return (
+        f"No values were found at which these identities hold: {listing(places, 4)}. "
+        "Check the signs and units of the data there, and that no prior in logs rules out a negative value."
+    )
 
 
 def _not_identified(cells: str) -> str:

@@ -17,6 +17,9 @@ def first_guess(problem: Problem, known: Array, behaviour: Mapping[str, Formula]
     values, positive = known.copy(), problem.positive()
     identities, equations = Deriver(problem.identities), Deriver(behaviour)
     free = [name for name in problem.variables if name not in problem.identities]
+    # Neighbouring periods are a safer guess than what an identity makes of other guesses.
+    stated = {belief.prior.series for belief in problem.beliefs if len(belief.gap) > 1}
+    _from_neighbours(problem, values, [name for name in free if Var(name) not in stated])
     while (
         _from_priors(problem, values)
         or identities.fill(values, positive)
