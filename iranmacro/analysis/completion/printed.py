@@ -78,4 +78,6 @@ def _read_fit(path: Path, model: Model) -> dict[str, tuple[float, float, float]]
         else:
             fit[behavioural[name_key(name)]] = (error, mean, deviation)
     problems.raise_any()
+    if not fit:
+        raise InputError(f"{path}: no equation is listed under the headings.")
     return fit

@@ -17,6 +17,7 @@ from iranmacro.language.expand import CUMULATED, expand
 from iranmacro.language.expr import ONE, Expr, Var, coefficients, variables
 from iranmacro.language.model import Model
 from iranmacro.language.parser import parse_expression
+from iranmacro.notices import notify
 from iranmacro.script import name_key
 from iranmacro.tomlfile import Kinds, check_table, read_toml
 
@@ -89,6 +90,8 @@ def find_priors(model: Model, given: str | Path | None) -> Priors:
 def read_priors(path: Path, model: Model) -> Priors:
     raw = read_toml(path, FORMAT)
     check_table(raw, _KEYS, str(path))
+    if not raw:
+        notify(f"{path} states no priors.")
     guides = _guides(path.parent / raw["guides"], model) if "guides" in raw else pd.DataFrame()
     names = [*guides.columns, *model.spec.dummies, *model.spec.definitions]
     spelling = {name_key(name): name for name in names} | model.spelling
