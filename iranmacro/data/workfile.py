@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 
 import numpy as np
@@ -73,6 +73,19 @@ class Workfile:
         names = list(names)
         matrix = np.array([self[name] for name in names]).reshape(len(names), len(self.periods))
         return pd.DataFrame(matrix.T, self.periods, names)
+
+    def table(self, series: Sequence[Var]) -> Array:
+        """A column for each series at its lag or lead."""
+        count = len(self.periods)
+        padded = np.full((len(series), count + 1), np.nan)
+        if series:
+            padded[:, :count] = [self[x.name] for x in series]
+        rows = np.arange(count) + np.array([x.shift for x in series], dtype=int)[:, None]
+        table = np.take_along_axis(padded, np.where((rows >= 0) & (rows < count), rows, count), axis=1)
+        for column, x in enumerate(series):
+            if x.name[0] == "@":
+                table[column] = self.shifted(x)
+        return table.T
 
     def shifted(self, variable: Var) -> Array:
         values, shift = self[variable.name], variable.shift

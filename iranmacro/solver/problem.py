@@ -8,7 +8,6 @@ import numpy as np
 from iranmacro.data.periods import PeriodLike
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.errors import InputError, listing
-from iranmacro.language.expr import Var
 from iranmacro.language.model import Model
 from iranmacro.notices import notify
 from iranmacro.solver.system import System, compiled
@@ -45,14 +44,14 @@ class Problem:
     def inputs(self) -> Array:
         """A row for each period to solve and a column for each of the system's input slots."""
         system, rows = self.system, slice(self.rows.start, self.rows.stop)
-        known = series_table(self.workfile, [*system.lags, *system.exogenous])[rows]
+        known = self.workfile.table([*system.lags, *system.exogenous])[rows]
         if not np.isfinite(known).all():
             self._require_data()
         add_factors = np.zeros((len(self.rows), len(system.names)))
         for column, name in enumerate(system.names):
             if name in self.add_factors:
                 add_factors[:, column] = self.add_factors[name][rows]
-        starts = series_table(self.workfile, list(map(Var, system.names)))[rows]
+        starts = self.workfile.table(system.variables)[rows]
         holds = [self.holds[name][rows, None] for name in system.held]
         if holes := self.workfile.holes(
             {name: np.flatnonzero(self.holds[name]).tolist() for name in system.held}
@@ -62,7 +61,7 @@ class Problem:
 
     def values_before(self) -> Array:
         """Each variable's last value before the first row, or else 1: a first guess where data are missing."""
-        history = series_table(self.workfile, list(map(Var, self.system.names)))[: self.rows.start]
+        history = self.workfile.table(self.system.variables)[: self.rows.start]
         history = np.vstack([np.ones(history.shape[1]), history])
         latest = np.where(np.isfinite(history), np.arange(len(history))[:, None], 0).max(axis=0)
         return np.asarray(history[latest, np.arange(history.shape[1])])
@@ -76,10 +75,6 @@ class Problem:
             needs.setdefault(x.name, set()).update(range(rows.start + x.shift, stop))
         if holes := self.workfile.holes(needs):
             raise InputError(*holes)
-
-
-def series_table(workfile: Workfile, series: list[Var]) -> Array:
-    return np.array([workfile.shifted(x) for x in series]).reshape(len(series), len(workfile.periods)).T
 
 
 def rows_to_solve(workfile: Workfile, start: PeriodLike | None, end: PeriodLike | None) -> range:
@@ -98,7 +93,7 @@ def rows_to_solve(workfile: Workfile, start: PeriodLike | None, end: PeriodLike 
         raise InputError(
             f"The data ({workfile.databank.span}) are too short for lags of up to {-min(shifts)} periods."
         )
-    known = np.isfinite(series_table(workfile, needed))
+    known = np.isfinite(workfile.table(needed))
     openings = np.flatnonzero(known[widest.start : widest.stop].all(axis=1))
     closings = np.flatnonzero(known[widest.start : widest.stop, : len(exogenous)].all(axis=1))
     if not len(openings):

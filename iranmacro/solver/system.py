@@ -49,6 +49,7 @@ class System:
         self.model = model
         self.equations = with_running_sums(model)
         self.names = list(self.equations)
+        self.variables = list(map(Var, self.names))
         self.held = sorted(held)
         self.blocks = model_blocks(model)
         self.formulas = {name: self._formula(equation) for name, equation in self.equations.items()}
@@ -63,7 +64,7 @@ class System:
         self.lags = [Var(name, -k) for name, most in longest.items() for k in range(most, 0, -1)]
 
         self.program = program = Program()
-        self.values = program.reserve(map(Var, self.names))
+        self.values = program.reserve(self.variables)
         # A period's inputs are adjacent, lags first, so that loading them is one copy.
         self.lag_slots = program.reserve(self.lags)
         program.reserve(self.exogenous)
