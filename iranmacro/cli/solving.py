@@ -116,6 +116,11 @@ def warn_of_negatives(basis: Basis, solution: pd.DataFrame) -> None:
         notify(f"always positive in the data, but negative somewhere in this solution: {listing(names)}.")
 
 
+def legend(run: Run, basis: Basis, names: list[str]) -> None:
+    if labelled := [f"{name}: {label}" for name in names if (label := basis.model.label(name).label)]:
+        run.say(". ".join(labelled) + ".")
+
+
 def by_period(frame: pd.DataFrame, most: int = PERIODS_SHOWN) -> pd.DataFrame:
     """A row for each variable and at most `most` evenly spread periods."""
     count = len(frame)

@@ -60,6 +60,7 @@ def evaluate(
                 for row in failures.head(_FAILURES_SHOWN).itertuples()
             ]
             run.say("\n".join([*lines, "  windows.csv in --out lists them all, with the reasons."]))
+        s.legend(run, basis, names)
         run.say(note)
         run.save("evaluation", result.statistics, "Accuracy of dynamic simulation", note)
         run.save("windows", windows, "Windows solved", note)

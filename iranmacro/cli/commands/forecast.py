@@ -129,6 +129,7 @@ def _show(run: Run, result: Forecast, names: list[str], chosen: bool) -> None:
     for measure, bands in result.bands.items():
         if measure != "scenario":
             s.show_bands(run, bands, names, "Baseline" if measure == "baseline" else "Scenario less baseline")
+    s.legend(run, result.basis, names)
     rules = result.assumptions[~result.assumptions["rule"].isin(["dummy", "definition"])]
     groups = rules.groupby("rule", sort=False)["variable"].agg(", ".join)
     run.say("\n".join(["Assumptions", *(f"{members}: {rule}" for rule, members in groups.items())]))

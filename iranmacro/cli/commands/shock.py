@@ -109,11 +109,13 @@ def shock(
 def _show(run: Run, result: ShockResults, names: list[str], chosen: bool) -> None:
     means = result.means.set_index(["shock", "variable"])
     if len(result.names) > _SHOCKS_BY_PERIOD:
-        table = means["percent"].unstack()[names if chosen else result.basis.key_variables]
+        names = names if chosen else result.basis.key_variables
+        table = means["percent"].unstack()[names]
         table.index = [f"{number:>2} {result.names[number]}" for number in table.index]
         run.show(
             table.rename_axis(index="shock", columns=None), "Mean percent difference from control", decimals=2
         )
+        s.legend(run, result.basis, names)
         run.say("--shock N shows one shock by period; --variables chooses others.")
         return
     for number, responses in result.responses.groupby("shock"):
@@ -127,3 +129,4 @@ def _show(run: Run, result: ShockResults, names: list[str], chosen: bool) -> Non
         )
         if number in result.bands:
             s.show_bands(run, result.bands[number]["percent"], names, "Percent difference")
+    s.legend(run, result.basis, names)

@@ -77,6 +77,7 @@ def simulate(
         if result.bands:
             s.show_bands(run, result.bands, names, "Spread")
             run.save("bands", result.bands.table, "Bands", note)
+        s.legend(run, basis, names)
         run.say(note)
         if plot:
             from iranmacro.report.model_charts import fan_charts, simulation_charts
