@@ -16,7 +16,7 @@ from iranmacro.script import plain
 
 DEFAULT = "default"
 FEWEST_FOR_ARIMA = 12
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?"
+_NUMBER = r"[-+]?(?>\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?"
 _RULE = re.compile(
     rf"(hold|linear|arima)|(average)(?: ([1-9]\d{{0,3}}))?|(growth) ({_NUMBER}) ?%|(level) ({_NUMBER})"
 )
@@ -121,7 +121,7 @@ def _project(name: str, history: Array, count: int, rule: Rule, freq: str) -> tu
         )
     factor = (last / earlier) ** (1 / span)
     return (
-        last * factor** steps,
+        last * factor**steps,
         f"average growth of {span} periods, {100 * (factor**per_year - 1):.2f}% a year",
     )
 

@@ -13,7 +13,7 @@ from iranmacro.errors import InputError
 from iranmacro.script import plain
 
 _CHANGE = re.compile(
-    r"(?P<name>[\w$]+)\s*(?P<op>[-+*]?=|[-+*])\s*(?P<amount>[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<percent>%)?"
+    r"(?P<name>[\w$]+)\s*(?P<op>[-+*]?=|[-+*])\s*(?P<amount>[-+]?(?>\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(?P<percent>%)?"
 )
 
 

@@ -81,10 +81,10 @@ class Databank:
             return "Data as supplied; no cell is marked as reconstructed."
         share = self.reconstructed_share(names, periods)
         if share == 0:
-            return "None of the data behind this table is reconstructed."
+            return "None of the data behind this result is reconstructed."
         return (
-            f"{min(max(share, 0.01), 0.99 if share < 1 else 1):.0%} of the data behind this table is reconstructed. "
-            "Results on such data restate the model and are no evidence for it."
+            f"{min(max(share, 0.01), 0.99 if share < 1 else 1):.0%} of the data behind this result is reconstructed. "
+            "Results on such data are no evidence for the model."
         )
 
 

@@ -79,7 +79,7 @@ class ExpressionParser:
 
     def unexpected(self, wanted: str, advice: str = "") -> InputError:
         token = self.next
-        found = "the line ends" if token.kind == "end" else f"found '{token.text}'"
+        found = "the line ends" if token.kind == "end" else f"found '{token.text[:40]}'"
         if "operator" in wanted and (token.kind in ("name", "number") or token.text == "("):
             advice = "Is a * or + missing?"
         if token.kind == "text" and token.text[0].isdigit():

@@ -45,6 +45,7 @@ _COMMANDS = frozenset(
         "solveopt",
     ]
 )
+_MOST_PROBLEMS = 200
 _ABOVE_COMPARISONS = PRECEDENCE["+"]
 
 
@@ -91,12 +92,14 @@ class ModelReader:
                     f"{self.source.name}: the model passes the limit of {limits.EQUATIONS:,} equations "
                     f"or {limits.TERMS_PER_MODEL:,} terms."
                 )
-            if len(problems.found) > 200:
+            if len(problems.found) > _MOST_PROBLEMS:
                 problems.raise_any()
         equations_read = not problems.found
         for parser in declarations:
             with problems:
                 self._declaration(parser, equations_read)
+            if len(problems.found) > _MOST_PROBLEMS:
+                break
         problems.raise_any()
 
     def _equation(self, parser: EViewsParser) -> None:
@@ -130,7 +133,7 @@ class ModelReader:
             invert(lhs, variable, Var("value"))
         except InputError as error:
             raise self.source.error(start, str(error)) from None
-        self._terms += (expanded_size(lhs) + expanded_size(rhs)) * (1 + len(ar))
+        self._terms += (expanded_size(lhs) + expanded_size(rhs)) * (1 + len(ar)) + len(instruments or ())
         self.equations[variable] = Equation(variable, lhs, rhs, identity, ar, instruments, line=start.line)
 
     def _refuse_unsupported(self, parser: EViewsParser) -> None:
@@ -155,7 +158,7 @@ class ModelReader:
     def _declaration(self, parser: EViewsParser, equations_read: bool) -> None:
         word = parser.take().text.lower()
         if word in ("@inst", "inst"):
-            self.instruments = (*(self.instruments or ()), *_instruments(parser))
+            self.instruments = _instruments(parser, self.instruments or ())
         elif word == "param":
             while parser.next.kind != "end":
                 start, coefficient = parser.next, parser.operand()
@@ -248,9 +251,9 @@ def _ar_terms(parser: EViewsParser) -> tuple[tuple[int, Expr], ...]:
             return tuple(sorted((order, rho) for order, rho in found.items() if rho != ZERO))
 
 
-def _instruments(parser: EViewsParser) -> tuple[Expr, ...]:
+def _instruments(parser: EViewsParser, earlier: tuple[Expr, ...] = ()) -> tuple[Expr, ...]:
     """Terms apart by spaces or commas, with x(-1 to -4) for a run of lags."""
-    found: list[Expr] = []
+    found = list(earlier)
     while parser.next.kind != "end":
         start, following = parser.next, parser.ahead(1)
         if (
@@ -273,5 +276,7 @@ def _instruments(parser: EViewsParser) -> tuple[Expr, ...]:
             found.append(parser.sized())
             if coefficients(found[-1]):
                 raise parser.source.error(start, "an instrument cannot hold a coefficient.")
+        if len(found) > limits.INSTRUMENTS:
+            raise parser.source.error(start, f"a list is limited to {limits.INSTRUMENTS:,} instruments.")
         parser.accept(",")
     return tuple(term for term in found if not isinstance(term, Num))

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from iranmacro import limits
 from iranmacro.errors import InputError
 from iranmacro.script import DIGITS, INVISIBLE, MINUS_SIGNS
 
 _TOKEN = re.compile(
     r"""[^\S\n]*(?:
-      (?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?![\w$]))
+      (?P<number>(?>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)(?![\w$]))
     | (?P<name>@?[^\W\d][\w$]*|\$[\w$]*)
     | (?P<symbol><=|>=|<>|\*\*|[-+*/^()\[\],=<>@])
     | (?P<text>"[^"]*"|[0-9]+[\w:]*)
@@ -53,6 +54,10 @@ def statements(source: Source) -> Iterator[list[Token]]:
     tokens: list[Token] = []
     depth, continued = 0, False
     for number, line in enumerate(source.lines, 1):
+        if len(line) > limits.LINE_CHARACTERS:
+            raise InputError(
+                f"{source.name}:{number}: a line is limited to {limits.LINE_CHARACTERS:,} characters."
+            )
         found = _line_tokens(line if line.isascii() else line.translate(_LOOKALIKES), number)
         if not line.isascii():
             found = _mark_decimal_slashes(found, line)

@@ -61,6 +61,10 @@ class System:
         longest: dict[str, int] = {}
         for x in self.used_lags:
             longest[x.name] = max(longest.get(x.name, 0), -x.shift)
+        if sum(longest.values()) > limits.LAGS_PER_MODEL:
+            raise InputError(
+                f"The variables' longest lags add up to more than the limit of {limits.LAGS_PER_MODEL:,}."
+            )
         self.lags = [Var(name, -k) for name, most in longest.items() for k in range(most, 0, -1)]
 
         self.program = program = Program()

@@ -197,5 +197,5 @@ def test_the_command_writes_a_databank_that_passes_check(cli, klein, tmp_path):
     assert max(map(len, outcome.out.splitlines())) <= 80
     checked = cli("check", "klein", "--data", "full/databank.csv")
     assert checked.status == 0
-    assert "4% of the data behind this table is reconstructed" in outcome.out
+    assert "4% of the data behind this result is reconstructed" in outcome.out
     assert pd.read_csv(tmp_path / "full" / "provenance.csv", index_col=0).loc[1930, "cn"] == "reconstructed"

@@ -79,7 +79,7 @@ def test_every_variable_is_labelled_in_both_languages(model):
 def test_commands_need_no_further_arguments(cli, command):
     outcome = cli(command, NAME)
     assert outcome.status == 0
-    assert "None of the data behind this table is reconstructed" in outcome.out
+    assert "None of the data behind this result is reconstructed" in outcome.out
 
 
 def test_the_forecast_is_five_years_with_bands(cli, tmp_path):

@@ -94,6 +94,7 @@ def test_bundled_equations_are_the_printed_ones(shared):
         ("abs(y) = x", "1:1", "cannot be solved for y"),
         ("y = @movav(x, n)", "1:5", "whole number"),
         ("y = x\n@innov x 1", "2:8", "has no equation"),
+        ("y = x\n@inst " + "x(-1 to -1000) " * 11, "2:157", "10,000 instruments"),
         ("y = x(-100000)", "1:8", "limited to 1000"),
         ("y = " + "(" * 5000 + "x" + ")" * 5000, "1:105", "nested more than 100"),
         ("y = @movav(@movav(@movav(x, 900), 900), 900)", "1:5", "over 50,000 terms"),

@@ -37,7 +37,7 @@ def base(cli):
 
 def test_show_exports_values_and_marks_that_read_back(cli, base):
     result = cli("data", "show", "--data", base, "--calendar", "solar", "--out", "copy")
-    assert "17% of the data behind this table is reconstructed" in result.out
+    assert "17% of the data behind this result is reconstructed" in result.out
     assert table("copy/databank.csv").index.tolist() == [1379, 1380, 1381]
     copy, original = load_data("copy/databank.csv"), load_data(base)
     assert copy.values.equals(original.values)
