@@ -62,16 +62,20 @@ def simulate(folder: Path, *options: object, repeats: int = 5) -> Usage:
     )
 
 
-def warm_seconds(folder: Path) -> float:
-    """The public function, from a data frame to a data frame, with the model already compiled."""
-    model = iranmacro.load_model(folder / "model_eviews.txt")
-    data = iranmacro.load_data(folder / "data.csv")
-    seconds = []
-    for _ in range(31):
-        start = time.perf_counter()
-        iranmacro.simulate(model, data, start=FIRST, tolerance=1e-8)
-        seconds.append(time.perf_counter() - start)
-    return median(seconds[1:])
+def warm_seconds(*folders: Path) -> list[float]:
+    """The public function on models already compiled. They take turns, so a busy spell slows each alike."""
+    loaded = [
+        (iranmacro.load_model(f / "model_eviews.txt"), iranmacro.load_data(f / "data.csv")) for f in folders
+    ]
+    seconds: list[list[float]] = [[] for _ in folders]
+    for _ in range(10):
+        for (model, data), times in zip(loaded, seconds, strict=True):
+            for repeat in range(4):
+                start = time.perf_counter()
+                iranmacro.simulate(model, data, start=FIRST, tolerance=1e-8)
+                if repeat:
+                    times.append(time.perf_counter() - start)
+    return [median(times) for times in seconds]
 
 
 def check(folder: Path, solution: str) -> None:
@@ -112,7 +116,7 @@ def main() -> None:
         check(large, "out/solution.csv")
         their_warm = measure(*peer, "warm").answer()["seconds"]
         check(small, "modelflow_solution.csv")
-        warm, big_warm = warm_seconds(small), warm_seconds(large)
+        warm, big_warm = warm_seconds(small, large)
         their_once, their_loop = measure(*peer, "once", repeats=3), measure(*peer, "replicate")
         thousand = simulate(small, "--replications", 1000)
         check_replications(small, their_loop.answer())

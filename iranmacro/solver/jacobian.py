@@ -1,5 +1,6 @@
 """The Jacobian of a loop on its feedback variables alone, by the chain rule through one sweep."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -25,32 +26,35 @@ class Chain:
         depth = [0] * (size + len(row))
         for edge in edges:
             depth[row[edge[0]]] = max(depth[row[edge[0]]], depth[source[edge]] + 1)
-        self.edges = sorted(edges, key=lambda edge: (depth[row[edge[0]]], row[edge[0]]))
+        uses = Counter(row[name] for name, _ in edges)
+        level = {target: (depth[target], count) for target, count in uses.items()}
+        self.edges = sorted(edges, key=lambda edge: (level[row[edge[0]]], row[edge[0]]))
         self.targets = np.array([row[name] for name, _ in self.edges], dtype=np.intp)
         self.sources = np.array([source[edge] for edge in self.edges], dtype=np.intp)
         self.results = [row[name] for name in block.feedback]
         self.rows = len(depth)
-        # Equations at one depth do not use each other, so each depth is one array operation.
+        # Equations at one depth do not use each other, so those with as many edges are one array operation.
         self.levels = []
         start = 0
-        for _, members in groupby(self.targets.tolist(), key=depth.__getitem__):
+        for (_, count), members in groupby(self.targets.tolist(), key=level.__getitem__):
             span = slice(start, start + len(list(members)))
-            self.levels.append((span, *np.unique(self.targets[span], return_index=True)))
+            self.levels.append((span, self.targets[span][::count], self.sources[span].reshape(-1, count)))
             start = span.stop
 
     def scaled_matrices(self, partials: Array, scale: Array) -> Array:
         """I - d(result)/d(guess) for each frame, with every variable in units of its `scale`."""
         identity = np.eye(self.size)
-        table = np.zeros((self.rows, len(partials), self.size))
-        table[: self.size] = identity[:, None, :] * scale
-        for span, targets, firsts in self.levels:
-            table[targets] = np.add.reduceat(partials.T[span, :, None] * table[self.sources[span]], firsts)
-        return identity - table[self.results].transpose(1, 0, 2) / scale[:, :, None]
+        table = np.zeros((len(partials), self.rows, self.size))
+        table[:, : self.size] = identity * scale[:, None, :]
+        for span, targets, sources in self.levels:
+            slopes = partials[:, span].reshape(len(partials), len(targets), 1, -1)
+            table[:, targets] = (slopes @ table[:, sources])[:, :, 0]
+        return identity - table[:, self.results] / scale[:, :, None]
 
     def dependence(self, partials: Array, scale: Array) -> list[Array]:
         """For one frame: weights on the block's equations for each combination of them that says nothing."""
         (matrix,) = self.scaled_matrices(partials[None], scale[None])
-        if not np.isfinite(matrix).all() or np.abs(inverses(matrix[None])).max() < _SUSPICIOUS_INVERSE:
+        if not np.isfinite(matrix).all() or _plainly_regular(matrix):
             return []
         # Eigenvalues, unlike singular values, do not depend on the variables' units.
         zero_roots = int((np.abs(np.linalg.eigvals(matrix)) < _ZERO_ROOT).sum())
@@ -64,6 +68,15 @@ class Chain:
                 np.add.at(weights, self.sources[span], partials[span] * weights[self.targets[span]])
             found.append(weights[self.size :])
         return found
+
+
+def _plainly_regular(matrix: Array) -> bool:
+    """A nearly singular matrix magnifies almost any vector, which is cheaper to try than inverting it."""
+    probes = np.cos(np.outer(np.arange(1, len(matrix) + 1) ** 2, [1.0, 2.0, 3.0]))
+    try:
+        return bool(np.abs(np.linalg.solve(matrix, probes)).max() < _SUSPICIOUS_INVERSE)
+    except np.linalg.LinAlgError:
+        return False
 
 
 def inverses(matrices: Array) -> Array:
