@@ -104,6 +104,11 @@ def _unsettled(system: System, loop: Loop, frame: Array, solver: str, ran_away: 
     closure = system.model.closure
     if closure and closure.indeterminate:
         advice = "Try another --closure, --track, or a shorter range."
+        if not ran_away:
+            advice += (
+                " A residual or add factor in an identity that follows from others (see `iranmacro info`) leaves "
+                "this closure with no solution; repair those with `check --fix adjust`."
+            )
     elif solver == "gauss-seidel":
         advice = "Try --solver newton, or check the coefficients in this loop."
     else:
