@@ -51,7 +51,7 @@ def extended(
     `given` holds paths that come before any rule. Values in the data are kept.
     """
     model, problems = workfile.model, Problems()
-    spec, count = model.spec, rows.stop - rows.start
+    spec = model.spec
     described: dict[str, str] = {}
     problems.add(*workfile.absent(model.exogenous))
     # A defined series follows its definition for as long as it can, so the others go first.
@@ -62,7 +62,7 @@ def extended(
                 continue
             values = np.array(workfile[name])
             sources = ["dummy" if name in spec.dummies else "definition" if defined else "data"]
-            sources *= bool(np.isfinite(values[rows.start : rows.start + count]).any())
+            sources *= bool(np.isfinite(values[rows.start : rows.stop]).any())
             if name in given:
                 values = np.where(np.isnan(given[name]), values, given[name])
                 sources.append("path")

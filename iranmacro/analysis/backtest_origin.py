@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from iranmacro.analysis.basis import coefficient_owner
 from iranmacro.analysis.forecast import forecast
 from iranmacro.data.databank import Databank
 from iranmacro.data.workfile import Workfile
@@ -14,8 +15,7 @@ from iranmacro.estimation.estimate import estimate
 from iranmacro.estimation.regression import slopes_of
 from iranmacro.language.expr import ZERO, Call, Coef, Expr, substitute, variables, walk
 from iranmacro.language.model import Model
-
-_TESTS = ("<", "<=", ">", ">=", "=", "<>")
+from iranmacro.language.printer import COMPARISONS
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,8 +44,7 @@ def forecast_from(
 ) -> OriginForecast:
     """Estimate on `known`, and forecast from its last period. `options` go to `forecast`."""
     closed, origin = model.closed(closure), known.values.index[-1]
-    # As in any solve, coefficients belong to the model as written unless the closure brings new ones.
-    owner = model if set(closed.coefficients) <= set(model.coefficients) else closed
+    owner = coefficient_owner(model, closed)
     idle = _idle_coefficients(Workfile(owner, known))
     coefficients = pd.Series(0.0, owner.coefficients)
     if len(idle) < len(coefficients):
@@ -89,7 +88,7 @@ def _idle_coefficients(workfile: Workfile) -> list[str]:
 def _has_dummy(workfile: Workfile, term: Expr) -> bool:
     """A dummy is a comparison, or a series that has been only 0 or 1."""
     series = (workfile[x.name] for x in variables(term) if workfile.has(x.name))
-    return any(isinstance(node, Call) and node.op in _TESTS for node in walk(term)) or any(
+    return any(isinstance(node, Call) and node.op in COMPARISONS for node in walk(term)) or any(
         np.isin(values[np.isfinite(values)], (0, 1)).all() for values in series
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from iranmacro.analysis.basis import MOST_HEADLINE_VARIABLES
+from iranmacro.analysis.basis import headline_variables
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.errors import InputError, Problems
 from iranmacro.language.expand import expand
@@ -52,10 +52,9 @@ def _headline(model: Model) -> list[str]:
         if isinstance(node, Call) and node.op == "log"
         for x in variables(node)
     }
-    names = [name for name in model.spec.headline if name in model.by_variable]
     return [
         to_text(Call("@pc", (Var(name),)) if name in logged else Var(name))
-        for name in names or model.endogenous[:MOST_HEADLINE_VARIABLES]
+        for name in headline_variables(model)
     ]
 
 

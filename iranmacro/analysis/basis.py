@@ -17,7 +17,7 @@ from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
 from iranmacro.notices import notify
 from iranmacro.solver.problem import SOLVERS, TOLERANCE, Problem, rows_to_solve
-from iranmacro.solver.scaling import magnitude
+from iranmacro.solver.scaling import IDENTITY_TOLERANCE, magnitude
 from iranmacro.solver.solve import dependent_equations
 
 MOST_HEADLINE_VARIABLES = 14
@@ -36,10 +36,7 @@ class Basis:
 
     @property
     def headline(self) -> list[str]:
-        """The variables that short tables and charts show."""
-        model = self.model
-        named = [name for name in model.spec.headline if name in model.by_variable]
-        return named or model.endogenous[:MOST_HEADLINE_VARIABLES]
+        return headline_variables(self.model)
 
     @property
     def key_variables(self) -> list[str]:
@@ -59,6 +56,17 @@ class Basis:
         return self.databank.basis(self.model.measured, periods if inside else None)
 
 
+def headline_variables(model: Model) -> list[str]:
+    """The variables that short tables and charts show."""
+    named = [name for name in model.spec.headline if name in model.by_variable]
+    return named or model.endogenous[:MOST_HEADLINE_VARIABLES]
+
+
+def coefficient_owner(model: Model, closed: Model) -> Model:
+    """Coefficients belong to the model as written, unless the closure brings new ones."""
+    return model if closed is model or set(closed.coefficients) <= set(model.coefficients) else closed
+
+
 def load_basis(
     model: Model,
     data: DataLike | None,
@@ -69,9 +77,7 @@ def load_basis(
 ) -> Basis:
     databank, closed = model_data(model, data), model.closed(closure)
     solver = one_of(solver or (closed.closure and closed.closure.solver) or "newton", SOLVERS, "solver")
-    # Coefficients belong to the model as written, unless the closure brings new ones.
-    owner = model if closed is model or set(closed.coefficients) <= set(model.coefficients) else closed
-    chosen = resolve_coefficients(owner, databank, coefficients, method)
+    chosen = resolve_coefficients(coefficient_owner(model, closed), databank, coefficients, method)
     if coefficients is None and model.spec.coefficients and method != "ols":
         notify(f"--method {method} has no effect on stored coefficients; add --coefficients estimate.")
     if closed.closure and closed.closure.notice:
@@ -100,7 +106,7 @@ def set_up(
     problems = problems or Problems()
     model = load_model(model)
     databank = model_data(model, data)
-    closure = closure or _default_closure(model, databank, (start, end), determinate)
+    closure = closure or default_closure(model, determinate or _past_sample(model, databank, (start, end)))
     workfile = with_add_series(Workfile(model.closed(closure), databank))
     rows = range(0)
     with problems:
@@ -116,27 +122,33 @@ def set_up(
     return basis, Problem(workfile, values, rows, solver=basis.solver, tolerance=tolerance)
 
 
-def _default_closure(
-    model: Model, databank: Databank, ends: Sequence[PeriodLike | None], determinate: bool
-) -> str | None:
+def default_closure(model: Model, determinate: bool) -> str | None:
+    """None for a model that is already closed."""
     spec = model.spec
-    if model.closure:
-        return None
-    if spec.determinate_closure and spec.sample and not determinate:
-        workfile = Workfile(model, databank)
-        last = workfile.position(spec.sample[1], last=True)
-        determinate = any(workfile.position(period) > last for period in ends if period is not None)
-    return (determinate and spec.determinate_closure) or spec.default_closure
+    return None if model.closure else (determinate and spec.determinate_closure) or spec.default_closure
+
+
+def _past_sample(model: Model, databank: Databank, ends: Sequence[PeriodLike | None]) -> bool:
+    """Whether a run leaves the sample, in a model whose closure depends on that."""
+    spec = model.spec
+    if model.closure or not (spec.determinate_closure and spec.sample):
+        return False
+    workfile = Workfile(model, databank)
+    last = workfile.position(spec.sample[1], last=True)
+    return any(workfile.position(period) > last for period in ends if period is not None)
+
+
+def add_series(workfile: Workfile) -> dict[str, Array]:
+    """The model's @add series, which are zero wherever the data do not give them."""
+    names = [equation.add_series for equation in workfile.model.equations if equation.add_series]
+    return {name: np.nan_to_num(workfile[name]) for name in names}
 
 
 def with_add_series(workfile: Workfile) -> Workfile:
-    """An @add series is zero wherever the data do not give it."""
-    names = [equation.add_series for equation in workfile.model.equations if equation.add_series]
-    if absent := [name for name in names if not workfile.has(name)]:
+    added = add_series(workfile)
+    if absent := [name for name in added if not workfile.has(name)]:
         notify(f"the data have no add-factor series {listing(absent)}; taken as zero.")
-    return (
-        workfile.with_series({name: np.nan_to_num(workfile[name]) for name in names}) if names else workfile
-    )
+    return workfile.with_series(added) if added else workfile
 
 
 def residuals(problem: Problem, names: Iterable[str]) -> dict[str, Array]:
@@ -167,7 +179,7 @@ def tracking(problem: Problem, *, to_shock: bool = False) -> Problem:
                 f"{format_periods(undefined)}: look for a log of a negative number or a division by zero."
             )
         elif (equation := model.by_variable[name]).identity:
-            rounding = 1e-9 * workfile.evaluate(magnitude(equation.residual))
+            rounding = IDENTITY_TOLERANCE * workfile.evaluate(magnitude(equation.residual))
             if (np.abs(gaps) > rounding)[rows.start : rows.stop].any():
                 broken.append(name)
     problems.raise_any()
@@ -198,8 +210,7 @@ def _without_dependent_identities(
 
 
 def solution_frame(problem: Problem, solution: Array) -> pd.DataFrame:
-    periods = problem.workfile.periods[problem.rows.start : problem.rows.stop]
-    return pd.DataFrame(solution, periods, problem.model.endogenous)
+    return pd.DataFrame(solution, problem.periods, problem.model.endogenous)
 
 
 def split_names(texts: str | Sequence[str] | None) -> list[str]:

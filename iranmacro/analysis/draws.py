@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from iranmacro.analysis.basis import Basis, residuals
+from iranmacro.analysis.basis import Basis, add_series, residuals
 from iranmacro.data.periods import PeriodLike
 from iranmacro.data.workfile import Array, Workfile
 from iranmacro.errors import InputError, listing
@@ -45,9 +45,8 @@ def equation_errors(basis: Basis, problem: Problem, bootstrap: bool, since: Peri
     history = np.empty((0, 0))
     if measured:
         past = Workfile(model, basis.databank)  # without the run's shocks or assumptions
-        added = {e.add_series: np.nan_to_num(past[e.add_series]) for e in model.equations if e.add_series}
         rows = past.rows(since, None, past.sample())
-        found = residuals(Problem(past.with_series(added), problem.coefficients, rows), measured)
+        found = residuals(Problem(past.with_series(add_series(past)), problem.coefficients, rows), measured)
         history = np.column_stack(list(found.values()))[rows.start : rows.stop]
         known = np.isfinite(history)
         history = history[known.all(axis=1)]

@@ -10,7 +10,14 @@ import pandas as pd
 
 from iranmacro import limits
 from iranmacro.analysis.assumptions import DEFAULT, Rule, extended, parse_rule
-from iranmacro.analysis.basis import Basis, load_basis, residuals, solution_frame, with_add_series
+from iranmacro.analysis.basis import (
+    Basis,
+    default_closure,
+    load_basis,
+    residuals,
+    solution_frame,
+    with_add_series,
+)
 from iranmacro.analysis.changes import rows_of
 from iranmacro.analysis.scenario import (
     Package,
@@ -119,7 +126,9 @@ def forecast(
     model = load_model(model)
     settings, file = forecast_settings(model, scenario)
     packages = [*file.packages, *([make_package(changes, add)] if changes or add else [])]
-    basis = load_basis(model, data, coefficients, method, closure or _closure(model), solver)
+    basis = load_basis(
+        model, data, coefficients, method, closure or default_closure(model, determinate=True), solver
+    )
     if "notice" in settings:
         notify(settings["notice"])
 
@@ -178,10 +187,6 @@ def forecast_settings(model: Model, file: str | Path | None) -> tuple[dict[str, 
             settings |= {"to": None, "periods": None}
         settings |= {**table, **{key: settings[key] | table.get(key, {}) for key in ("rules", "paths")}}
     return settings, scenario
-
-
-def _closure(model: Model) -> str | None:
-    return None if model.closure else model.spec.determinate_closure or model.spec.default_closure
 
 
 def _horizon(

@@ -17,9 +17,8 @@ from iranmacro.language.expr import Expr, sub, variables
 from iranmacro.language.load import ModelLike, load_model
 from iranmacro.language.model import Model
 from iranmacro.notices import notify
-from iranmacro.solver.scaling import magnitude
+from iranmacro.solver.scaling import IDENTITY_TOLERANCE, magnitude
 
-TOLERANCE = 1e-9
 _COLUMNS = [
     "identity",
     "holds",
@@ -64,7 +63,7 @@ def check_identities(
     start: PeriodLike | None = None,
     end: PeriodLike | None = None,
     closure: str | None = None,
-    tolerance: float = TOLERANCE,
+    tolerance: float = IDENTITY_TOLERANCE,
     skip_gaps: bool = False,
 ) -> IdentityCheck:
     """Test every identity in every period for which it has data.

@@ -61,7 +61,7 @@ class Policy:
             )
         self.problem = replace(problem, tolerance=TIGHT)
         self.rows = slice(problem.rows.start, problem.rows.stop)
-        self.periods = problem.workfile.periods[self.rows]
+        self.periods = problem.periods
         table = np.array([problem.workfile[name] for name in self.names])
         self.start = np.nan_to_num(table[:, self.rows]).ravel()
         self.size = np.repeat(largest(table[:, self.rows], table), len(self.periods))

@@ -222,9 +222,8 @@ def control_and_shocked(
 
 
 def _responses(problem: Problem, control: Array, shocked: Array, number: int, name: str) -> pd.DataFrame:
-    periods = problem.workfile.periods[problem.rows.start : problem.rows.stop]
     index = pd.MultiIndex.from_product(
-        [[number], problem.model.endogenous, periods], names=["shock", "variable", "period"]
+        [[number], problem.model.endogenous, problem.periods], names=["shock", "variable", "period"]
     )
     control, shocked = control.T.ravel(), shocked.T.ravel()
     columns = {"control": control, "shocked": shocked, "difference": shocked - control}

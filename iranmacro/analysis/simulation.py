@@ -112,7 +112,7 @@ def _with_add_factors(problem: Problem, source: DataLike) -> Problem:
     table, workfile = load_data(source).values, problem.workfile
     if frequency(table.index) != workfile.freq:
         raise InputError(f"The add factors must be {FREQUENCY_NAMES[workfile.freq]}, like the data.")
-    if not table.index.isin(workfile.periods[problem.rows.start : problem.rows.stop]).any():
+    if not table.index.isin(problem.periods).any():
         raise InputError("The add factors cover none of the periods solved.")
     add_factors, problems = dict(problem.add_factors), Problems()
     for column, values in table.reindex(workfile.periods).items():

@@ -174,10 +174,7 @@ def _summary(measure: Measure, solutions: Sequence[Array]) -> Array:
 
 
 def _table(problem: Problem, summaries: list[Array], survivors: list[int]) -> pd.DataFrame:
-    names, periods = (
-        problem.model.endogenous,
-        problem.workfile.periods[problem.rows.start : problem.rows.stop],
-    )
+    names, periods = problem.model.endogenous, problem.periods
     columns = ["mean", "sd", *QUANTILES]
     table = pd.DataFrame(np.stack(summaries, axis=1).reshape(-1, len(columns)), columns=columns)
     table.insert(0, "variable", np.repeat(np.array(names, dtype=object), len(periods)))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from iranmacro.analysis.stochastic import Bands, Replications
     from iranmacro.report.run import Run
 
-TOLERANCE = 1e-12
+TOLERANCE = 1e-12  # the solver's default, restated because importing it would load numpy for --help
 PERIODS_SHOWN = 5
 _QUIET_SECONDS = 2.0
 
@@ -77,18 +77,19 @@ def replication_options(
         coefficient_uncertainty=given["coefficient_uncertainty"],
         residuals_from=given.get("residuals_from"),
         workers=given.get("workers"),
-        progress=_progress(),
+        progress=progress("Replications: period", _QUIET_SECONDS),
     )
 
 
-def _progress() -> Callable[[int, int], None]:
+def progress(label: str, quiet_seconds: float) -> Callable[[int, int], None]:
+    """Prints 'LABEL 3 of 42' when a run has been silent that long."""
     last = time.monotonic()
 
     def report(done: int, total: int) -> None:
         nonlocal last
-        if time.monotonic() - last > _QUIET_SECONDS:
+        if done < total and time.monotonic() - last > quiet_seconds:
             last = time.monotonic()
-            print(f"Replications: period {done} of {total}", file=sys.stderr)
+            print(f"{label} {done} of {total}", file=sys.stderr)
 
     return report
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from iranmacro.data.periods import PeriodLike
 from iranmacro.data.workfile import Array, Workfile
@@ -36,6 +37,10 @@ class Problem:
     @property
     def model(self) -> Model:
         return self.workfile.model
+
+    @property
+    def periods(self) -> pd.PeriodIndex:
+        return self.workfile.periods[self.rows.start : self.rows.stop]
 
     @property
     def system(self) -> System:

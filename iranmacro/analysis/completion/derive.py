@@ -9,8 +9,8 @@ from iranmacro.data.workfile import Array
 from iranmacro.errors import InputError
 from iranmacro.language.expr import ZERO, Expr, Var, substitute
 from iranmacro.language.invert import invert
+from iranmacro.solver.scaling import IDENTITY_TOLERANCE
 
-TOLERANCE = 1e-9  # of the size of an identity's terms
 ROUNDING = 1e-14
 _WANTED = "?"
 
@@ -81,7 +81,7 @@ def failures(identities: Mapping[str, Formula], values: Array) -> dict[str, Form
     """Each identity in the periods where it has all its cells and does not hold."""
     failing = {
         name: formula.only(
-            np.isfinite(values[formula.cells]).all(axis=0) & ~(formula.relative(values) <= TOLERANCE)
+            np.isfinite(values[formula.cells]).all(axis=0) & ~(formula.relative(values) <= IDENTITY_TOLERANCE)
         )
         for name, formula in identities.items()
     }

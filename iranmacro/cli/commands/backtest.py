@@ -1,9 +1,6 @@
 from __future__ import annotations
 
-import sys
 import textwrap
-import time
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
@@ -70,7 +67,7 @@ def backtest(
             horizons=split_names(horizons),
             rules=rules_from_text(rule or []),
             add_factors=add_factors,
-            progress=_progress(),
+            progress=s.progress("Backtest: origin", _QUIET_SECONDS),
         )
         tested, databank, origins = result.model, result.databank, result.origins
         note = f"{_HINDSIGHT} {databank.basis(tested.spelling.values())}"
@@ -139,14 +136,3 @@ def _show_origins(run: Run, result: Backtest) -> None:
         lines.append(f"{noticed} origin(s) raised notices.")
     if lines:
         run.say("\n".join([*lines, "With --out, origins.csv and backtest_forecasts.csv have the details."]))
-
-
-def _progress() -> Callable[[int, int], None]:
-    shown = [time.monotonic()]
-
-    def report(done: int, total: int) -> None:
-        if done < total and time.monotonic() - shown[-1] > _QUIET_SECONDS:
-            shown.append(time.monotonic())
-            print(f"Backtest: origin {done} of {total}", file=sys.stderr)
-
-    return report
